@@ -1,0 +1,110 @@
+"""Finding a table's columns by name, and reading numbers and identifiers from their cells."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from .errors import InputError
+from .monitor import listing
+
+STATION = ("station", "stn", "station_id", "stationid", "id")
+LONGITUDE = ("lon", "longitude", "long", "lng")
+LATITUDE = ("lat", "latitude")
+
+_BLANK = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--")
+
+
+def key(name: object) -> str:
+    """A column's name without case, spacing or a bracketed unit: ``Wind Speed (kt)`` is ``wind_speed``."""
+    return re.sub(r"[\W_]+", "_", re.sub(r"[(\[].*", "", str(name)).lower()).strip("_")
+
+
+def find(columns: Iterable[str], names: Sequence[str]) -> str | None:
+    """The column that goes by the earliest of ``names``."""
+    columns = list(columns)
+    for name in names:
+        found = [column for column in columns if key(column) == name]
+        if len(found) > 1:
+            raise InputError(f"Several columns mean '{name}': {listing(found)}. Rename or remove all but one.")
+        if found:
+            return found[0]
+    return None
+
+
+def require(table: pd.DataFrame, names: Sequence[str], what: str, remedy: str) -> str:
+    column = find(table.columns, names)
+    if column is None:
+        raise InputError(f"{what} has no field '{names[0]}'; its fields are {listing(table.columns)}. {remedy}")
+    return column
+
+
+def chosen(table: pd.DataFrame, choice: str | None, defaults: Sequence[str], remedy: str) -> str:
+    """The column that the user named, in any letter case; without a choice, the first of ``defaults``."""
+    if choice and list(table.columns).count(choice) == 1:
+        return choice
+    return require(table, (key(choice),) if choice else defaults, "The input", remedy)
+
+
+def numbers(cells: pd.Series) -> tuple[np.ndarray, np.ndarray]:
+    """Cells as floats (NaN where blank or unreadable), and which of them were unreadable.
+
+    A decimal comma is read, unless the column could as well hold thousands: it also has decimal points, or every
+    comma is followed by exactly three digits.
+    """
+    if pd.api.types.is_numeric_dtype(cells):
+        values = cells.to_numpy(dtype=float, na_value=np.nan)
+        return np.where(np.isinf(values), np.nan, values), np.isinf(values)
+    codes, distinct = pd.factorize(cells)
+    text = [str(cell).strip().replace("\u2212", "-") for cell in distinct]
+    commas = [cell for cell in text if re.fullmatch(r"[+-]?\d*,\d+([eE][+-]?\d+)?", cell)]
+    points = any(re.fullmatch(r"[+-]?\d*\.\d+", cell) for cell in text)
+    if commas and not points and not all(re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", cell) for cell in commas):
+        text = [cell.replace(",", ".") for cell in text]
+    text.append("")  # for code -1, an empty cell
+    values = pd.to_numeric(pd.Series(text, dtype=object), errors="coerce").to_numpy(dtype=float)
+    unreadable = ~np.isfinite(values) & np.array([cell.lower() not in _BLANK for cell in text])
+    return np.where(unreadable, np.nan, values)[codes], unreadable[codes]
+
+
+def strict_numbers(table: pd.DataFrame, column: str | None, what: str) -> np.ndarray:
+    """A column as floats, all NaN if there is none. Text among the numbers is an error."""
+    if column is None:
+        return np.full(len(table), np.nan)
+    values, unreadable = numbers(table[column])
+    if unreadable.any():
+        raise InputError(
+            f"The field '{column}' of {what} holds {table[column][unreadable].iloc[0]!r}, which is not a plain number. "
+            "Correct or empty that cell."
+        )
+    return values
+
+
+def identifiers(cells: pd.Series) -> np.ndarray:
+    """Cells as text, '' where empty. Text keeps its leading zeros; the number 310.0 becomes '310'."""
+    codes, distinct = pd.factorize(cells)
+    text = [str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell).strip() for cell in distinct]
+    return np.array([*text, ""], dtype=object)[codes]
+
+
+def texts(table: pd.DataFrame, names: Sequence[str]) -> np.ndarray:
+    """An optional text column; '' throughout if the table has none."""
+    column = find(table.columns, names)
+    return np.full(len(table), "", dtype=object) if column is None else identifiers(table[column])
+
+
+def positions(table: pd.DataFrame, what: str) -> tuple[np.ndarray, np.ndarray]:
+    """WGS 84 longitudes (-180 to 180) and latitudes from a table's columns; NaN where either is missing."""
+    lon = strict_numbers(table, find(table.columns, LONGITUDE), what)
+    lat = strict_numbers(table, find(table.columns, LATITUDE), what)
+    wrong = (np.abs(lat) > 90) | (lon < -180) | (lon > 360)
+    if wrong.any():
+        raise InputError(
+            f"{what[:1].upper()}{what[1:]} has a position at longitude {lon[wrong][0]:g}, latitude {lat[wrong][0]:g}, "
+            "which is not in degrees. Give WGS 84 degrees, or a point layer with its real CRS."
+        )
+    missing = np.isnan(lon + lat)
+    return np.where(missing, np.nan, np.where(lon > 180, lon - 360, lon)), np.where(missing, np.nan, lat)

@@ -1,0 +1,42 @@
+"""Default values and names of choices. Imports nothing, so that dialogs can show them before numpy loads.
+
+Saved models refer to a choice by its position: append to these tuples, and never reorder them.
+"""
+
+OK = "ok"  # the status of a row that has a result
+MEASURED, CORRECTED = "uncorrected", "corrected"  # values of the field `exposure`
+
+# The reference wind: a 10-minute mean at 10 m over open country (Gatey 2011, 3.3.1).
+REFERENCE_HEIGHT = 10.0
+REFERENCE_Z0 = 0.05
+REFERENCE_AVERAGING = 600
+
+METRES_PER_SECOND = {"m/s": 1.0, "knots": 1852 / 3600, "km/h": 1 / 3.6, "mph": 0.44704}
+UNITS = tuple(METRES_PER_SECOND)
+
+MAX_SPEED = 75.0
+MAX_GUST = 113.3  # the WMO's world record
+
+SECTORS = 12
+# Outer radii, m: rings 0.2 km wide at the station and 2.5 km wide at 55 km (Gatey 2011, 3.3.2).
+RINGS = (*range(200, 2001, 200), *range(2500, 5001, 500), *range(6000, 10001, 1000), *range(12500, 55001, 2500))
+EXPOSURE_MODELS = ("Gryning",)
+FACTOR_SPEED = 20.0
+MAX_MISSING = 0.5
+
+SAMPLES = ("Yearly maxima",)
+WINDS = ("All winds", "Synoptic winds", "Thunderstorm winds")
+START_MONTH = 5
+SEPARATION_HOURS = 72.0
+MIN_COMPLETENESS = 0.8
+
+DISTRIBUTIONS = ("Gumbel",)
+ESTIMATORS = ("OBRE", "Maximum likelihood", "Gringorten")
+ROBUSTNESS = 4.0
+RETURN_PERIOD = 50.0
+MIN_YEARS = 10
+CONFIDENCE = 0.95
+
+ZONE_STEP = 2.0
+ZONE_SMOOTHING = 1.0
+ZONE_MIN_CELLS = 9
