@@ -1,0 +1,197 @@
+"""The archive: one GeoPackage with a point a station, and each station's series as blocks (docs/formats.md)."""
+
+from __future__ import annotations
+
+import json
+import math
+import sqlite3
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import geopackage
+from ..about import VERSION
+from ..errors import InputError, OutputError
+from ..files import PathLike, staged
+from . import blocks
+from .series import REJECTED, Flag, Series, Station, decimals, iso_times
+
+FORMAT_VERSION = 1
+LAYER = "stations"
+
+_SCHEMA = """
+CREATE TABLE stations (
+  fid INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, geom POINT, station TEXT NOT NULL UNIQUE, name TEXT, altitude REAL,
+  height REAL, height_assumed BOOLEAN, observations INTEGER, max_speed REAL, first_time TEXT, last_time TEXT,
+  averaging INTEGER, step INTEGER, rejected INTEGER, thunder INTEGER, source TEXT, exposure TEXT, status TEXT);
+CREATE TABLE steps (
+  fid INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, algorithm TEXT NOT NULL, version TEXT NOT NULL,
+  parameters TEXT NOT NULL);
+CREATE TABLE windhazard_format (version INTEGER NOT NULL);
+CREATE TABLE windhazard_heights (station TEXT NOT NULL, until INTEGER NOT NULL, height REAL NOT NULL);
+CREATE TABLE windhazard_blocks (
+  station TEXT NOT NULL, name TEXT NOT NULL, data BLOB NOT NULL, PRIMARY KEY (station, name));
+"""
+
+
+@dataclass(frozen=True)
+class Step:
+    """One algorithm that made or changed an archive."""
+
+    algorithm: str
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    version: str = VERSION
+
+
+class Archive:
+    """An archive to read: ``stations`` and ``steps`` at once, a series when it is asked for.
+
+    ``only`` limits it to those station ids. No file stays open between calls.
+    """
+
+    def __init__(self, path: PathLike, only: Collection[str] | None = None) -> None:
+        self.path = Path(path).absolute()
+        if not self.path.is_file():
+            raise InputError(f"The archive {self.path} does not exist. Make one with Import stations.")
+        with self._connect() as db:
+            self._check_format(db)
+            self.steps = tuple(
+                Step(row["algorithm"], json.loads(row["parameters"]), row["version"])
+                for row in db.execute("SELECT * FROM steps ORDER BY fid")
+            )
+            heights = defaultdict(list)
+            for row in db.execute("SELECT * FROM windhazard_heights ORDER BY until"):
+                heights[row["station"]].append((row["until"], row["height"]))
+            self.stations = tuple(
+                _station(row, tuple(heights[row["station"]]))
+                for row in db.execute("SELECT * FROM stations ORDER BY fid")
+                if only is None or row["station"] in only
+            )
+        if not self.stations:
+            raise InputError(f"The archive {self.path.name} has no stations, or its filter leaves none. Check both.")
+
+    def series(self, station: str) -> Series:
+        with self._connect() as db:
+            rows = db.execute("SELECT name, data FROM windhazard_blocks WHERE station = ?", (station,)).fetchall()
+            if not rows:
+                raise InputError(
+                    f"{self.path.name} has no series for station '{station}'. If its id was edited, change it back."
+                )
+            return blocks.unpack({row["name"]: row["data"] for row in rows})
+
+    def applied(self, algorithm: str) -> bool:
+        return any(step.algorithm == algorithm for step in self.steps)
+
+    @contextmanager
+    def _connect(self) -> Iterator[sqlite3.Connection]:
+        try:
+            # Not as_uri(): SQLite takes no host in a URI, which a network path on Windows would give it.
+            name = str(self.path).replace("%", "%25").replace("?", "%3f").replace("#", "%23")
+            with closing(sqlite3.connect(f"file:{name}?mode=ro", uri=True)) as db:
+                db.row_factory = sqlite3.Row
+                yield db
+        except (sqlite3.Error, ValueError, IndexError) as error:
+            raise InputError(
+                f"{self.path.name} is damaged, cut short, or no station archive ({error}). "
+                "Copy it again, or make a new one with Import stations."
+            ) from error
+
+    def _check_format(self, db: sqlite3.Connection) -> None:
+        if not db.execute("SELECT 1 FROM sqlite_master WHERE name = 'windhazard_format'").fetchone():
+            raise InputError(
+                f"{self.path.name} is no station archive: it holds no series. Give the file that Import stations, "
+                "Quality control or Correct exposure wrote."
+            )
+        version = db.execute("SELECT version FROM windhazard_format").fetchall()[0][0]
+        if version > FORMAT_VERSION:
+            raise InputError(
+                f"{self.path.name} has format {version}, and this Wind Hazard ({VERSION}) reads up to format "
+                f"{FORMAT_VERSION}. Update the plugin."
+            )
+
+
+def _station(row: sqlite3.Row, earlier_heights: tuple[tuple[int, float], ...]) -> Station:
+    lon, lat = geopackage.unpack_point(row["geom"]) if row["geom"] else (math.nan, math.nan)
+    return Station(
+        station=row["station"],
+        name=row["name"] or "",
+        lon=lon,
+        lat=lat,
+        altitude=math.nan if row["altitude"] is None else row["altitude"],
+        height=math.nan if row["height"] is None else row["height"],
+        height_assumed=bool(row["height_assumed"]),
+        averaging=row["averaging"],
+        source=row["source"],
+        exposure=row["exposure"],
+        status=row["status"],
+        earlier_heights=earlier_heights,
+    )
+
+
+class ArchiveWriter:
+    """Adds stations to a new archive. ``write_archive`` makes one."""
+
+    def __init__(self, db: sqlite3.Connection) -> None:
+        self._db = db
+
+    def add(self, station: Station, series: Series) -> None:
+        if np.any(np.diff(series.time) <= 0):
+            raise InputError(f"The times of station {station.station} do not rise. Sort them, and remove repeats.")
+        valid = series.speed[series.valid]
+        first, last = iso_times(series.time[[0, -1]]).tolist() if len(series) else (None, None)
+        self._db.execute(
+            "INSERT INTO stations VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            (
+                None if math.isnan(station.lon + station.lat) else geopackage.pack_point(station.lon, station.lat),
+                station.station,
+                station.name or None,
+                float(station.altitude),  # SQLite stores NaN as NULL
+                float(station.height),
+                bool(station.height_assumed),
+                int(np.count_nonzero(~np.isnan(series.speed))),
+                float(decimals(valid.max())) if valid.size else None,
+                first,
+                last,
+                int(station.averaging),
+                series.step,
+                int(series.has(REJECTED).sum()),
+                int(series.has(Flag.THUNDER).sum()),
+                station.source,
+                station.exposure,
+                station.status,
+            ),
+        )
+        self._db.executemany(
+            "INSERT INTO windhazard_heights VALUES (?, ?, ?)",
+            [(station.station, int(until), float(height)) for until, height in station.earlier_heights],
+        )
+        self._db.executemany(
+            "INSERT INTO windhazard_blocks VALUES (?, ?, ?)",
+            [(station.station, name, data) for name, data in blocks.pack(series).items()],
+        )
+
+
+@contextmanager
+def write_archive(path: PathLike, steps: Sequence[Step], source: Archive | None = None) -> Iterator[ArchiveWriter]:
+    """A new archive, which appears at ``path`` when the block ends well. ``steps`` follow those of ``source``."""
+    if source is not None and Path(path).exists() and source.path.samefile(path):
+        raise OutputError(f"{path} is the input, and inputs are never changed. Choose another target.")
+    with staged(path) as file, closing(geopackage.create(file)) as db:
+        db.executescript(_SCHEMA)
+        geopackage.register_points(db, LAYER)
+        geopackage.register_table(db, "steps")  # with one table listed, GDAL hides those that are not
+        db.execute("INSERT INTO windhazard_format VALUES (?)", (FORMAT_VERSION,))
+        db.executemany(
+            "INSERT INTO steps VALUES (NULL, ?, ?, ?)",
+            [
+                (step.algorithm, step.version, json.dumps(dict(step.parameters), ensure_ascii=False))
+                for step in (*(source.steps if source else ()), *steps)
+            ],
+        )
+        yield ArchiveWriter(db)
+        db.commit()

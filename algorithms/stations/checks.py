@@ -1,0 +1,143 @@
+"""Checks of one series, each named for what it flags. They return masks and change nothing."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .series import DAY, HOUR, Flag, Series
+
+# Gatey 2011, 3.1.3, after DeGaetano 1997: 15 knots above the day around it, and 6 knots above its neighbours.
+SPIKE_ABOVE_WINDOW = 7.7
+SPIKE_ABOVE_NEIGHBOURS = 3.1
+# The hour's gust confirms a speed if it is 1.05 to 2 times as high, and the speed is at most twice a neighbour.
+CONFIRMING_GUST = (1.05, 2.0)
+CONFIRMABLE_RISE = 2.0
+THUNDERSTORM_REACH = 2 * HOUR  # Gatey 2011, 3.1.4
+
+# A gust is not believed above 3 times the highest mean within the hour around it, plus 20 m/s.
+GUST_RATIO = 3.0
+GUST_MARGIN = 20.0
+_GUST_ROUNDING = 1.0  # means and gusts may each be rounded to whole m/s
+_TOLERANCE = 1e-3  # speeds are stored in single precision
+_LATE = 600  # reports come up to ten minutes off the hour
+
+
+@dataclass(frozen=True)
+class _Cadence:
+    """A row of Gatey's table 3.3. ``neighbour`` is how far away the adjacent observation may be."""
+
+    least_per_day: float
+    hours_before: float
+    hours_after: float
+    least_in_window: int
+    neighbour: int
+
+
+_CADENCES = (
+    _Cadence(18, 11.5, 12.5, 16, HOUR + _LATE),  # hourly
+    _Cadence(9, 18.5, 21.5, 14, HOUR + _LATE),  # daytime
+    _Cadence(6.5, 18.5, 21.5, 11, 3 * HOUR + _LATE),  # 3-hourly
+)
+_SPARSE = _Cadence(0, 36, 36, 2**31, 0)
+
+
+def impossible_speeds(series: Series, max_speed: float) -> np.ndarray:
+    return (series.speed < 0) | (series.speed > max_speed)
+
+
+def impossible_directions(series: Series) -> np.ndarray:
+    return (series.direction < 0) | (series.direction > 360)
+
+
+def impossible_gusts(series: Series, max_gust: float) -> np.ndarray:
+    """Gusts beyond the limits, below their own valid mean, or out of all proportion to the means around them."""
+    own = np.where(series.valid, series.speed, np.nan)
+    around = np.fmax(own, _higher_neighbour(series.time, own, HOUR + _LATE))
+    gust = series.gust
+    below_mean = gust < own - _GUST_ROUNDING - _TOLERANCE
+    return (gust < 0) | (gust > max_gust) | below_mean | (gust > GUST_RATIO * around + GUST_MARGIN)
+
+
+def thunderstorm_hours(series: Series) -> np.ndarray:
+    return _near(series.time, series.time[series.has(Flag.THUNDER)], THUNDERSTORM_REACH)
+
+
+def spikes(series: Series) -> tuple[np.ndarray, np.ndarray]:
+    """The spike test of Gatey 2011, 3.1.3: speeds that fail it, and those with too few observations around to tell.
+
+    A speed fails if, within its window, it exceeds every other by more than they change in two hours; exceeds all
+    but its neighbours by more than 7.7 m/s; and exceeds its neighbours by 3.1 m/s. Thunder or a shower within an
+    hour clears it. So does its own gust, which is our addition: without weather reports the test alone rejects the
+    peaks of real storms, such as 24 m/s at Wijdenes on 2018-01-18.
+    """
+    failed, untested = np.zeros((2, len(series)), dtype=bool)
+    index = np.flatnonzero(series.valid)
+    time, speed = series.time[index], series.speed[index].astype(float)
+    candidates = _candidates(time, speed)
+    weather = series.time[series.has(Flag.THUNDER | Flag.SHOWER)]
+    candidates = candidates[~_near(time[candidates], weather, HOUR + _LATE)]
+    candidates = candidates[~_confirmed(time, speed, series.gust[index], candidates)]
+    per_day = _observations_per_day(time, candidates)
+    for at, count in zip(candidates, per_day):
+        cadence = next((row for row in _CADENCES if count >= row.least_per_day), _SPARSE)
+        start = np.searchsorted(time, time[at] - cadence.hours_before * HOUR)
+        end = np.searchsorted(time, time[at] + cadence.hours_after * HOUR, side="right")
+        others = np.r_[start:at, at + 1 : end]
+        if _stands_out(time[others] - time[at], speed[at] - speed[others], cadence):
+            (failed if end - start >= cadence.least_in_window else untested)[index[at]] = True
+    return failed, untested
+
+
+def _candidates(time: np.ndarray, speed: np.ndarray) -> np.ndarray:
+    """The few speeds worth testing: those that meet the test's conditions against the nearest observations."""
+    possible = speed > SPIKE_ABOVE_WINDOW
+    for lag in (1, 2, 4):
+        gap, rise = time[lag:] - time[:-lag], speed[lag:] - speed[:-lag]
+        least = np.where(gap > 3 * HOUR + _LATE, SPIKE_ABOVE_WINDOW, SPIKE_ABOVE_NEIGHBOURS) - _TOLERANCE
+        beyond = gap > 11.5 * HOUR
+        possible[lag:] &= beyond | (rise >= least)
+        possible[:-lag] &= beyond | (-rise >= least)
+    return np.flatnonzero(possible)
+
+
+def _confirmed(time: np.ndarray, speed: np.ndarray, gust: np.ndarray, at: np.ndarray) -> np.ndarray:
+    ratio = gust[at] / speed[at]
+    gradual = speed[at] <= CONFIRMABLE_RISE * _higher_neighbour(time, speed, 3 * HOUR + _LATE)[at]
+    return gradual & (ratio >= CONFIRMING_GUST[0]) & (ratio <= CONFIRMING_GUST[1])
+
+
+def _higher_neighbour(time: np.ndarray, speed: np.ndarray, reach: int) -> np.ndarray:
+    """The higher of the speeds just before and after each one; NaN if neither is within ``reach``."""
+    close = np.diff(time) <= reach
+    higher = np.full(len(speed), np.nan)
+    higher[1:] = np.where(close, speed[:-1], np.nan)
+    higher[:-1] = np.fmax(higher[:-1], np.where(close, speed[1:], np.nan))
+    return higher
+
+
+def _stands_out(lag: np.ndarray, excess: np.ndarray, cadence: _Cadence) -> bool:
+    """``lag`` and ``excess`` are the time from, and the speed's excess over, each other observation in the window."""
+    if not lag.size:
+        return False
+    within_two_hours = np.abs(lag[:, None] - lag) <= max(2 * HOUR + _LATE, cadence.neighbour)
+    variability = np.abs(excess[:, None] - excess)[within_two_hours].max()
+    neighbours = np.abs(lag) <= cadence.neighbour
+    return bool(
+        excess.min() > variability + _TOLERANCE
+        and np.all(excess[~neighbours] > SPIKE_ABOVE_WINDOW + _TOLERANCE)
+        and np.all(excess[neighbours] >= SPIKE_ABOVE_NEIGHBOURS - _TOLERANCE)
+    )
+
+
+def _observations_per_day(time: np.ndarray, at: np.ndarray) -> np.ndarray:
+    """For each index in ``at``, the median count over those days of its month that have observations."""
+    days, counts = np.unique(time // DAY, return_counts=True)
+    months = days.astype("datetime64[D]").astype("datetime64[M]")
+    wanted, index = np.unique(time[at].astype("datetime64[s]").astype("datetime64[M]"), return_inverse=True)
+    return np.array([np.median(counts[months == month]) for month in wanted])[index]
+
+
+def _near(time: np.ndarray, events: np.ndarray, reach: int) -> np.ndarray:
+    return np.searchsorted(events, time + reach, side="right") > np.searchsorted(events, time - reach)

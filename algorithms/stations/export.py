@@ -1,0 +1,50 @@
+"""An archive as a plain table, which ``import_stations`` reads back."""
+
+from __future__ import annotations
+
+import csv
+from collections.abc import Callable
+from itertools import repeat
+from typing import Any
+
+import numpy as np
+
+from ..defaults import CORRECTED
+from ..files import PathLike, staged
+from ..monitor import LOG, Monitor
+from .archive import Archive
+from .series import decimals, flag_names, iso_times
+
+
+def export_series(archive: Archive, output: PathLike, *, monitor: Monitor = LOG) -> int:
+    """Write station, time, speed, direction, gust and flag as CSV, and return the number of rows.
+
+    A corrected archive adds the column ``exposure``, so that its speeds are never corrected again.
+    """
+    corrected = any(station.exposure == CORRECTED for station in archive.stations)
+    count = 0
+    with staged(output) as path, path.open("w", encoding="utf-8", newline="") as file:
+        table = csv.writer(file, lineterminator="\n")
+        table.writerow(["station", "time", "speed", "direction", "gust", "flag", *["exposure"] * corrected])
+        for station in monitor.each(archive.stations):
+            series = archive.series(station.station)
+            table.writerows(
+                zip(
+                    repeat(station.station),
+                    iso_times(series.time).tolist(),
+                    *(_cells(values, _number) for values in (series.speed, series.direction, series.gust)),
+                    _cells(series.flags, flag_names),
+                    *[repeat(station.exposure)] * corrected,
+                )
+            )
+            count += len(series)
+    return count
+
+
+def _number(value: float) -> str:
+    return "" if np.isnan(value) else f"{float(decimals(value)):.10g}"
+
+
+def _cells(values: np.ndarray, spell: Callable[[Any], str]) -> list[str]:
+    distinct, index = np.unique(values, return_inverse=True)
+    return list(np.array([spell(value) for value in distinct.tolist()], dtype=object)[index])
