@@ -1,0 +1,7 @@
+"""Rasters, read in windows and written in tiles, through rasterio or, where QGIS lacks it, GDAL."""
+
+from .grid import Grid
+from .reader import Raster
+from .writer import write_raster
+
+__all__ = ["Grid", "Raster", "write_raster"]

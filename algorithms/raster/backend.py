@@ -1,0 +1,26 @@
+"""Chooses between the twin modules ``with_rasterio`` and ``with_gdal``, which have the same interface."""
+
+from __future__ import annotations
+
+from types import ModuleType
+
+NODATA = -9999.0  # of the rasters that we write
+TILE = 256
+GEOTIFF_OPTIONS = {
+    "tiled": "yes",
+    "blockxsize": TILE,
+    "blockysize": TILE,
+    "compress": "deflate",
+    "predictor": 3,
+    "bigtiff": "if_safer",
+}
+
+
+def choose() -> ModuleType:
+    try:
+        from . import with_rasterio
+    except ImportError:
+        from . import with_gdal
+
+        return with_gdal
+    return with_rasterio

@@ -1,0 +1,105 @@
+"""Raster access through GDAL's own bindings. Failures are ``OSError``.
+
+Whether GDAL raises or returns an error code is a global setting that belongs to QGIS, so both are handled.
+"""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from osgeo import gdal, ogr
+from pyproj import CRS
+
+from .backend import GEOTIFF_OPTIONS, NODATA
+from .grid import Grid, Window
+
+_TYPES = {"Byte": "u1", "Int8": "i1", "UInt16": "u2", "Int16": "i2", "UInt32": "u4", "Int32": "i4", "Float32": "f4"}
+
+
+def _call(function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+    gdal.PushErrorHandler("CPLQuietErrorHandler")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", FutureWarning)  # about that global setting
+            gdal.ErrorReset()
+            result = function(*arguments, **options)
+    except RuntimeError as error:
+        raise OSError(str(error)) from error
+    finally:
+        gdal.PopErrorHandler()
+    if gdal.GetLastErrorType() >= gdal.CE_Failure:
+        raise OSError(gdal.GetLastErrorMsg())
+    return result
+
+
+class Source:
+    """The first band of a raster file."""
+
+    def __init__(self, path: str) -> None:
+        self._file = file = _call(gdal.Open, path)
+        if file is None:
+            raise OSError("not a raster")
+        self.bands: int = file.RasterCount
+        self.grid = Grid(file.GetProjection(), tuple(file.GetGeoTransform()), file.RasterYSize, file.RasterXSize)
+        self.tags: dict[str, str] = file.GetMetadata()
+        band = file.GetRasterBand(1) if self.bands else None
+        self.nodata: float | None = band and band.GetNoDataValue()
+        self.scale, self.offset = (band and band.GetScale()) or 1.0, (band and band.GetOffset()) or 0.0
+
+    def read(self, window: Window) -> np.ndarray:
+        band = self._file.GetRasterBand(1)
+        dtype = _TYPES.get(gdal.GetDataTypeName(band.DataType))
+        if dtype == "u1" and band.GetMetadataItem("PIXELTYPE", "IMAGE_STRUCTURE") == "SIGNEDBYTE":
+            dtype = "i1"  # how GDAL before 3.7 marks CORINE's signed bytes
+        data = _call(
+            band.ReadRaster,
+            window.column,
+            window.row,
+            window.width,
+            window.height,
+            buf_type=band.DataType if dtype else gdal.GDT_Float64,
+        )
+        return np.frombuffer(data, dtype or "f8").reshape(window.height, window.width)
+
+    def close(self) -> None:
+        self._file = None
+
+
+class Target:
+    """A new GeoTIFF with one band of floats."""
+
+    def __init__(self, path: str, grid: Grid, tags: Mapping[str, str]) -> None:
+        options = [f"{name}={value}".upper() for name, value in GEOTIFF_OPTIONS.items()]
+        create = gdal.GetDriverByName("GTiff").Create
+        self._file = _call(create, path, grid.width, grid.height, 1, gdal.GDT_Float32, options)
+        self._file.SetProjection(CRS.from_user_input(grid.crs).to_wkt())
+        self._file.SetGeoTransform(grid.transform)
+        self._file.SetMetadata(dict(tags))
+        self._file.GetRasterBand(1).SetNoDataValue(NODATA)
+
+    def write(self, window: Window, values: np.ndarray) -> None:
+        band = self._file.GetRasterBand(1)
+        _call(band.WriteRaster, window.column, window.row, window.width, window.height, values.tobytes())
+
+    def close(self) -> None:
+        try:
+            _call(self._file.FlushCache)
+        finally:
+            self._file = None
+
+
+def outlines(labels: np.ndarray) -> Iterator[tuple[int, list[Any]]]:
+    """Each edge-connected patch above 0: its label, and its rings as (column, row)."""
+    height, width = labels.shape
+    image = _call(_call(gdal.GetDriverByName, "MEM").Create, "", width, height, 1, gdal.GDT_Int32)
+    band = image.GetRasterBand(1)
+    band.WriteRaster(0, 0, width, height, labels.astype(np.int32).tobytes())
+    store = _call(_call(ogr.GetDriverByName, "Memory").CreateDataSource, "")
+    layer = store.CreateLayer("patches", geom_type=ogr.wkbPolygon)
+    layer.CreateField(ogr.FieldDefn("label", ogr.OFTInteger))
+    _call(gdal.Polygonize, band, band, layer, 0)
+    for feature in layer:
+        yield feature.GetField(0), [ring.GetPoints() for ring in feature.GetGeometryRef()]

@@ -1,0 +1,73 @@
+"""Raster access through rasterio. Failures are ``OSError``."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import rasterio
+import rasterio.features
+from rasterio.errors import NotGeoreferencedWarning
+from rasterio.windows import Window as RasterioWindow
+
+from .backend import GEOTIFF_OPTIONS, NODATA
+from .grid import Grid, Window
+
+
+def _window(window: Window) -> Any:
+    return RasterioWindow(window.column, window.row, window.width, window.height)
+
+
+class Source:
+    """The first band of a raster file."""
+
+    def __init__(self, path: str) -> None:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", NotGeoreferencedWarning)
+            self._file = file = rasterio.open(path)
+        self.bands: int = file.count
+        self.grid = Grid(file.crs.to_wkt() if file.crs else "", file.transform.to_gdal(), file.height, file.width)
+        self.nodata: float | None = file.nodata
+        self.scale: float = file.scales[0] if file.count else 1.0
+        self.offset: float = file.offsets[0] if file.count else 0.0
+        self.tags: dict[str, str] = file.tags()
+
+    def read(self, window: Window) -> np.ndarray:
+        return self._file.read(1, window=_window(window))
+
+    def close(self) -> None:
+        self._file.close()
+
+
+class Target:
+    """A new GeoTIFF with one band of floats."""
+
+    def __init__(self, path: str, grid: Grid, tags: Mapping[str, str]) -> None:
+        self._file = rasterio.open(
+            path,
+            "w",
+            driver="GTiff",
+            height=grid.height,
+            width=grid.width,
+            count=1,
+            dtype="float32",
+            crs=grid.crs,
+            transform=rasterio.Affine.from_gdal(*grid.transform),
+            nodata=NODATA,
+            **GEOTIFF_OPTIONS,
+        )
+        self._file.update_tags(**tags)
+
+    def write(self, window: Window, values: np.ndarray) -> None:
+        self._file.write(values, 1, window=_window(window))
+
+    def close(self) -> None:
+        self._file.close()
+
+
+def outlines(labels: np.ndarray) -> Iterator[tuple[int, list[Any]]]:
+    """Each edge-connected patch above 0: its label, and its rings as (column, row)."""
+    for shape, label in rasterio.features.shapes(labels.astype(np.int32), mask=labels > 0, connectivity=4):
+        yield int(label), shape["coordinates"]

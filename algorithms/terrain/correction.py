@@ -1,0 +1,132 @@
+"""Measured speeds to the reference exposure: each is divided by the factor of its direction."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from .. import columns
+from ..defaults import CORRECTED, OK
+from ..errors import InputError
+from ..files import PathLike
+from ..geodesy import distance
+from ..monitor import LOG, Monitor, listing
+from ..stations import Archive, Flag, Series, Station, Step, write_archive
+from .sectors import sector_of
+
+_FACTOR_RANGE = (0.1, 3.0)
+_SAME_PLACE = 100.0  # m, one CORINE cell
+_STRONG = 0.98  # the quantile above which winds are strong
+_LARGE_REDUCTION = 0.15
+
+
+class _Uncorrectable(Exception):
+    """Why one station cannot be corrected."""
+
+
+def correct_exposure(
+    archive: Archive, factors: pd.DataFrame, output: PathLike, *, monitor: Monitor = LOG
+) -> list[Station]:
+    """Write a copy of the archive with corrected speeds, and return its stations. Gusts stay as measured.
+
+    ``factors`` has station, sector and factor. A station that cannot be corrected keeps its measured speeds, and a
+    status that keeps it out of the later stages.
+    """
+    if archive.applied("correctexposure") or any(station.exposure == CORRECTED for station in archive.stations):
+        raise InputError(
+            f"{archive.path.name} is already corrected for exposure, and a second correction would count the terrain "
+            "twice. Start from the archive that Quality control wrote."
+        )
+    by_station = dict(iter(_tidy(factors).groupby("station")))
+    written = []
+    with write_archive(output, [Step("correctexposure")], archive) as writer:
+        for station in monitor.each(archive.stations):
+            series = archive.series(station.station)
+            if station.status == OK:
+                try:
+                    measured = series
+                    series = _corrected(series, _factors_of(station, by_station.get(station.station)))
+                    station = replace(station, exposure=CORRECTED)
+                    _report(station, measured, series, monitor)
+                except _Uncorrectable as reason:
+                    station = replace(station, status=f"not corrected: {reason}")
+                    monitor.warn(f"Station {station.station} is {station.status}. It stays out of fits and maps.")
+            writer.add(station, series)
+            written.append(station)
+        if all(station.status != OK for station in written):
+            raise InputError(
+                f"No station could be corrected. Station {written[0].station} is {written[0].status}. Compute the "
+                "factors from this archive's stations, with land cover that reaches well beyond them."
+            )
+    return written
+
+
+def _tidy(factors: pd.DataFrame) -> pd.DataFrame:
+    what, remedy = "The factors layer", "Give the output of Exposure factors."
+    station, sector, factor = (columns.require(factors, (n,), what, remedy) for n in ("station", "sector", "factor"))
+    table = pd.DataFrame(
+        {"station": columns.identifiers(factors[station]), "status": columns.texts(factors, ("status",))}
+    )
+    table["sector"] = columns.strict_numbers(factors, sector, what.lower()) % 360
+    table["factor"] = columns.strict_numbers(factors, factor, what.lower())
+    table["height"] = columns.strict_numbers(factors, columns.find(factors.columns, ("height",)), what.lower())
+    table["lon"], table["lat"] = columns.positions(factors, what.lower())
+    return table.sort_values("sector")
+
+
+def _factors_of(station: Station, rows: pd.DataFrame | None) -> np.ndarray:
+    """The station's factors, clockwise from north, if they are whole and belong to it."""
+    if rows is None:
+        raise _Uncorrectable("it has no factors")
+    lacking = rows[rows.factor.isna()]
+    if len(lacking):
+        where = "" if len(lacking) == len(rows) else f" in sector {listing(f'{s:g}°' for s in lacking.sector)}"
+        reason = lacking.status.iloc[0]
+        raise _Uncorrectable(f"{'no factor' if reason in ('', OK) else reason}{where}")
+    if not np.allclose(rows.sector, np.arange(len(rows)) * 360 / len(rows), atol=0.01):
+        raise _Uncorrectable("its sectors do not divide the circle evenly from 0°")
+    if not rows.factor.between(*_FACTOR_RANGE).all():
+        raise _Uncorrectable(f"a factor is outside {_FACTOR_RANGE[0]:g} to {_FACTOR_RANGE[1]:g}")
+    first = rows.iloc[0]
+    for height in (station.height, *(earlier for _, earlier in station.earlier_heights)):
+        if abs(first.height - height) > 0.01 and not station.height_assumed:
+            raise _Uncorrectable(f"its factors are for a height of {first.height:g} m, and it measured at {height:g} m")
+    away = distance(station.lon, station.lat, first.lon, first.lat)
+    if away > _SAME_PLACE:
+        raise _Uncorrectable(f"its factors are for a place {away / 1000:.1f} km away")
+    return rows.factor.to_numpy()
+
+
+def _corrected(series: Series, factors: np.ndarray) -> Series:
+    """A speed without a direction takes the mean factor of the station's strong winds."""
+    directed = (series.direction >= 0) & (series.direction <= 360)
+    factor = factors[sector_of(np.where(directed, series.direction, 0), len(factors))]
+    undirected = ~directed & (series.speed > 0)
+    flags = series.flags
+    if undirected.any() and np.ptp(factors) > 0:
+        usable = series.valid & (series.speed > 0)
+        strong = usable & (series.speed >= np.quantile(series.speed[usable], _STRONG)) if usable.any() else usable
+        if 2 * np.count_nonzero(strong & directed) <= np.count_nonzero(strong):
+            raise _Uncorrectable("most of its strong winds have no direction")
+        factor[undirected] = factor[strong & directed].mean()
+        flags = flags | undirected * np.uint32(Flag.MEAN_FACTOR)
+    return replace(series, speed=(series.speed / factor).astype(np.float32), flags=flags)
+
+
+def _report(station: Station, measured: Series, series: Series, monitor: Monitor) -> None:
+    if not series.valid.any():
+        return
+    before, after = (np.quantile(speeds[series.valid], _STRONG) for speeds in (measured.speed, series.speed))
+    if station.height_assumed and after < (1 - _LARGE_REDUCTION) * before:
+        monitor.warn(
+            f"Station {station.station}: its strong winds are lowered by {1 - after / before:.0%}, for a height that "
+            "is only assumed. Beside water the model may correct too much, so compare its result with its neighbours'."
+        )
+    guessed = series.speed[series.has(Flag.MEAN_FACTOR) & series.valid]
+    if guessed.size and guessed.max() >= after:
+        monitor.warn(
+            f"Station {station.station}: {guessed.size} speeds, up to {guessed.max():.1f} m/s, have no direction. "
+            "They take the mean factor of its strong winds."
+        )

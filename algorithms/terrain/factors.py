@@ -1,0 +1,126 @@
+"""Exposure factors by station and sector, from roughness by ring."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import columns
+from ..defaults import EXPOSURE_MODELS, FACTOR_SPEED, MAX_MISSING, OK, REFERENCE_HEIGHT
+from ..errors import InputError
+from ..monitor import LOG, Monitor, listing
+from .footprint import BLENDING_HEIGHT, LOCAL_FOOTPRINT, MESO_FOOTPRINT, effective_roughness
+from .gryning import gryning_factor
+
+_MODELS = {"Gryning": gryning_factor}
+_LOWEST_LATITUDE = 5.0  # nearer the equator the Coriolis force does not set the boundary layer's depth
+_LEAST_CLEARANCE = 5.0  # height ÷ z0; below it the anemometer stands among the obstacles
+
+
+def exposure_factors(
+    roughness: pd.DataFrame,
+    *,
+    model: str = EXPOSURE_MODELS[0],
+    default_height: float = REFERENCE_HEIGHT,
+    speed: float = FACTOR_SPEED,
+    max_missing: float = MAX_MISSING,
+    monitor: Monitor = LOG,
+) -> pd.DataFrame:
+    """A row for each station and sector of a ``roughness_table``, with ``factor`` = observed ÷ reference speed.
+
+    A sector that lacks land cover for more than ``max_missing`` of either footprint's weight gets no factor.
+    """
+    if model not in _MODELS:
+        raise InputError(f"The exposure model '{model}' is not known. Use one of {listing(_MODELS)}.")
+    cells = _cells(roughness)
+    stations = list(cells.groupby("station", sort=False))
+    table = pd.DataFrame(
+        [_sector(rings) for _, own in monitor.each(stations) for _, rings in own.groupby("sector", sort=True)]
+    )
+    if assumed := table.station[table.height.isna() & (table.status == OK)].unique().tolist():
+        monitor.warn(f"A height of {default_height:g} m is assumed for {listing(assumed)}.")
+    table["height"] = table.height.fillna(default_height)
+    factor = _MODELS[model](table.height, table.z0_local, table.z0_meso, table.lat.to_numpy(), speed)
+
+    missing = np.maximum(table.miss_local, table.miss_meso)
+    for failed, status in (
+        (table.lat.isna(), "no position"),
+        ((missing > max_missing + 1e-6) | table.z0_meso.isna(), "too little land cover"),
+        (table.lat.abs() < _LOWEST_LATITUDE, f"within {_LOWEST_LATITUDE:g}° of the equator, where the model fails"),
+        (table.height < _LEAST_CLEARANCE * table.z0_local, "the anemometer is too low for so rough a surface"),
+        (np.isnan(factor), "the wind profile has no solution"),
+    ):
+        table.loc[failed & (table.status == OK), "status"] = status
+    table.insert(4, "factor", np.where(table.status == OK, factor, np.nan))
+    table.insert(len(table.columns) - 1, "model", model)
+    _report(table, max_missing, monitor)
+    return table
+
+
+def _cells(roughness: pd.DataFrame) -> pd.DataFrame:
+    what, remedy = "The roughness layer", "Give the output of Sample roughness."
+    cells = pd.DataFrame(
+        {"station": columns.identifiers(roughness[columns.require(roughness, ("station",), what, remedy)])}
+    )
+    for name in ("sector", "r_inner", "r_outer", "z0"):
+        cells[name] = columns.strict_numbers(roughness, columns.require(roughness, (name,), what, remedy), what.lower())
+    for name in ("coverage", "height"):
+        cells[name] = columns.strict_numbers(roughness, columns.find(roughness.columns, (name,)), what.lower())
+    cells["coverage"] = cells.coverage.fillna(1)
+    cells["lon"], cells["lat"] = columns.positions(roughness, what.lower())
+    status = columns.texts(roughness, ("status",))
+    cells["status"] = np.where(status == "", OK, status)
+    for wrong, fault in (
+        (
+            ~((cells.r_inner >= 0) & (cells.r_outer > cells.r_inner)) | cells.sector.isna(),
+            "no sector or no valid radii",
+        ),
+        ((cells.z0 <= 0) | (cells.z0 >= BLENDING_HEIGHT), "a z0 that is not a roughness length in metres"),
+        (~cells.coverage.between(0, 1 + 1e-6), "a coverage outside 0 to 1"),
+    ):
+        if wrong.any():
+            raise InputError(f"A cell of station {cells.station[wrong].iloc[0]} has {fault}. Correct it. {remedy}")
+    if cells.empty:
+        raise InputError(f"{what} is empty. {remedy}")
+    return cells
+
+
+def _sector(rings: pd.DataFrame) -> dict[str, Any]:
+    rings = rings.sort_values("r_inner")
+    first = rings.iloc[0]
+    profile = [rings[name].to_numpy() for name in ("z0", "coverage", "r_inner", "r_outer")]
+    if np.any(profile[2][1:] < profile[3][:-1] - 1e-6):
+        raise InputError(f"The rings of station {first.station} overlap. Keep one set of rings for each station.")
+    (z0_local, miss_local), (z0_meso, miss_meso) = (
+        effective_roughness(profile[0], profile[1], profile[2], profile[3], footprint)
+        for footprint in (LOCAL_FOOTPRINT, MESO_FOOTPRINT)
+    )
+    return {
+        "station": first.station,
+        "sector": first.sector,
+        "z0_local": float(z0_local),
+        "z0_meso": float(z0_meso),
+        "miss_local": round(float(miss_local), 6),
+        "miss_meso": round(float(miss_meso), 6),
+        **{name: first[name] for name in ("height", "lon", "lat", "status")},
+    }
+
+
+def _report(table: pd.DataFrame, max_missing: float, monitor: Monitor) -> None:
+    failed = table[table.status != OK]
+    remedy = (
+        f" A sector may lack {max_missing:.0%} of its footprint's weight (MAX_MISSING): give wider land cover or "
+        "wider rings, or declare nodata to be sea."
+    )
+    problems = [
+        f"Station {station} has no factor for sector {listing(f'{sector:g}°' for sector in rows.sector)}: {status}."
+        + (remedy if status == "too little land cover" else "")
+        for (station, status), rows in failed.groupby(["station", "status"], sort=False)
+    ]
+    if len(failed) == len(table):
+        raise InputError(f"No exposure factor could be computed. {problems[0]}")
+    for problem in problems:
+        monitor.warn(problem)
+    monitor.info(f"The factors run from {table.factor.min():.3f} to {table.factor.max():.3f}.")

@@ -1,0 +1,92 @@
+"""From land-cover codes to roughness lengths."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Mapping
+from functools import cache
+
+import pandas as pd
+
+from .. import columns
+from ..about import RESOURCES
+from ..delimited import read_table
+from ..errors import InputError
+from ..monitor import listing
+
+SEA = 523
+# What CORINE's own files hold where nothing was mapped, whether or not they declare it as nodata.
+_UNMAPPED = frozenset({0, 48, 128, -128, 255, 999})
+_Z0_RANGE = (1e-5, 10.0)
+
+
+@cache
+def _corine() -> dict[int, float]:
+    """Gatey 2011, table 3.4, by three-digit code. The rows are in the order of the grid codes 1 to 44."""
+    table = read_table(RESOURCES / "tables" / "corine_roughness.csv")
+    return {int(code): float(z0) for code, z0 in zip(table["code"], table["z0"])}
+
+
+class RoughnessTable:
+    """Roughness length (m) by class code; by default Gatey's for CORINE.
+
+    A table written in either CORINE coding, 1-44 or 111-523, serves rasters in both.
+    """
+
+    def __init__(self, z0: Mapping[int, float] | None = None) -> None:
+        self._own = dict(z0 or {})
+        given = dict(_corine() if z0 is None else z0)
+        if wrong := [code for code, length in given.items() if not _Z0_RANGE[0] <= length <= _Z0_RANGE[1]]:
+            raise InputError(
+                f"The roughness table has no usable z0 for class {listing(wrong)}. Give metres, from "
+                f"{_Z0_RANGE[0]:g} to {_Z0_RANGE[1]:g}; water is about 0.003, and never 0."
+            )
+        to_clc = dict(enumerate(_corine(), start=1))
+        to_grid = {clc: grid for grid, clc in to_clc.items()}
+        twins = next((other for other in (to_clc, to_grid) if given.keys() <= other.keys()), {})
+        self._z0 = {**{twins[code]: length for code, length in given.items() if twins}, **given}
+        self.sea = self._z0.get(SEA, _corine()[SEA])
+
+    @classmethod
+    def from_table(cls, table: pd.DataFrame) -> RoughnessTable:
+        what, remedy = "the roughness table", "Give the columns code and z0 (m)."
+        code_column = columns.require(table, ("code", "clc_code", "grid_code", "class"), "The roughness table", remedy)
+        z0_column = columns.require(table, ("z0", "roughness"), "The roughness table", remedy)
+        z0: dict[int, float] = {}
+        for code, length in zip(*(columns.strict_numbers(table, name, what) for name in (code_column, z0_column))):
+            if not code.is_integer():
+                raise InputError(f"A code in {what} is empty or not a whole number ({code:g}). {remedy}")
+            if int(code) in z0 and z0[int(code)] != length:
+                raise InputError(f"Class {code:g} has two values of z0 in {what}. Keep one.")
+            z0[int(code)] = float(length)
+        if not z0:
+            raise InputError(f"The roughness table is empty. {remedy}")
+        return cls(z0)
+
+    def lookup(self, codes: Collection[float], nodata: float | None, raster: str) -> list[float]:
+        """z0 for each code; NaN for nodata. A code that the table lacks is an error."""
+        blank = {code for code in codes if self._is_blank(code, nodata)}
+        if unknown := [f"{code:g}" for code in codes if code not in blank and code not in self._z0]:
+            legend = "in the roughness table" if self._own else "CORINE classes (1-44 or 111-523)"
+            raise InputError(
+                f"{raster} holds codes that are not {legend}: {listing(unknown)}. "
+                "Give a roughness table (TABLE) with a code and a z0 for every class of this raster."
+            )
+        return [math.nan if code in blank else self._z0[int(code)] for code in codes]
+
+    def _is_blank(self, code: float, nodata: float | None) -> bool:
+        # A signed byte's nodata of -128 may be declared as 128, and the reverse.
+        declared = nodata is not None and (code == nodata or abs(code) == abs(nodata) == 128)
+        return math.isnan(code) or declared or (code in _UNMAPPED and code not in self._z0)
+
+    def check_legend(self, codes: Collection[int], raster: str) -> None:
+        """Refuse codes that are valid in CORINE, yet together are far likelier to be another legend's."""
+        found = set(codes) - self._own.keys()
+        counted = len(found) >= 3 and found == set(range(1, len(found) + 1)) and max(found) <= 11  # only built-up land
+        tens = len(found) >= 3 and all(code % 10 == 0 for code in found)
+        mixed = bool(found) and min(found) <= 44 < max(found)
+        if counted or tens or mixed:
+            raise InputError(
+                f"{raster} does not look like CORINE: its classes here are {listing(sorted(found))}. "
+                "Give a roughness table (TABLE) with a z0 for each of these codes."
+            )

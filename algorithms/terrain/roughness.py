@@ -1,0 +1,145 @@
+"""Roughness length by sector and distance around sites (Gatey 2011, 3.3.2)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from .. import columns
+from ..defaults import OK
+from ..errors import InputError
+from ..monitor import LOG, Monitor, listing
+from ..raster import Raster
+from ..stations.stationlist import site_columns
+from .footprint import LOCAL_FOOTPRINT, MESO_FOOTPRINT, effective_roughness
+from .landcover import RoughnessTable
+from .sampling import class_shares
+from .sectors import Sectors
+
+_WORTH_A_WARNING = 0.05  # of a sector's footprint
+
+
+@dataclass(frozen=True, eq=False)
+class SiteRoughness:
+    """``z0`` (m, NaN without cover) and ``coverage`` (0 to 1) are [sector, ring]. ``height`` is NaN if unknown."""
+
+    station: str
+    lon: float
+    lat: float
+    height: float
+    sectors: Sectors
+    z0: np.ndarray
+    coverage: np.ndarray
+    status: str = OK
+
+    def missing(self, footprint: float) -> np.ndarray:
+        """For each sector, the share of a footprint's weight that has no land cover."""
+        edges = self.sectors.edges
+        return effective_roughness(self.z0, self.coverage, edges[:-1], edges[1:], footprint)[1]
+
+
+def sample_roughness(
+    sites: pd.DataFrame,
+    landcover: Raster,
+    *,
+    sectors: Sectors | None = None,
+    table: RoughnessTable | None = None,
+    nodata_is_sea: bool = False,
+    monitor: Monitor = LOG,
+) -> list[SiteRoughness]:
+    """The area mean of ln z0 in each cell around each site: a row with lon, lat and, if known, station and height.
+
+    ``nodata_is_sea`` fills the raster's nodata cells. What lies beyond its edge is always missing.
+    """
+    sectors, table = sectors or Sectors(), table or RoughnessTable()
+    known = site_columns(sites, "the stations")
+    lon, lat = known["lon"], known["lat"]
+    if np.isnan(lon).all():
+        raise InputError("No station has a position. Give points, or import the stations with a station list.")
+    on_raster = landcover.contains(*landcover.locate(lon, lat))
+    if not on_raster.any():
+        first = np.flatnonzero(~np.isnan(lon))[0]
+        raise InputError(
+            f"Every station lies outside {landcover.name}; the first is at longitude {lon[first]:.3f}, latitude "
+            f"{lat[first]:.3f}. Give land cover of their region, and check both layers' CRS."
+        )
+    results, classes = [], set()
+    for row, station in enumerate(monitor.each(_ids(sites, monitor))):
+        shape = (sectors.count, len(sectors.radii))
+        z0, coverage = np.full(shape, np.nan), np.zeros(shape)
+        status = "no position" if np.isnan(lon[row]) else "outside the land cover"
+        if on_raster[row]:
+            codes, shares = class_shares(landcover, lon[row], lat[row], sectors)
+            lengths = np.array(table.lookup(codes.tolist(), landcover.nodata, landcover.name))
+            classes.update(codes[~np.isnan(lengths)].astype(int).tolist())
+            z0, coverage = _log_mean(np.nan_to_num(lengths, nan=table.sea) if nodata_is_sea else lengths, shares)
+            status = OK if coverage.any() else "the land cover is nodata all round"
+        results.append(SiteRoughness(station, lon[row], lat[row], known["height"][row], sectors, z0, coverage, status))
+        _report(results[-1], monitor)
+    table.check_legend(classes, landcover.name)
+    if all(site.status != OK for site in results):
+        raise InputError(
+            f"{landcover.name} is nodata around every station. Give land cover of their region or, if they stand in "
+            "open sea, declare nodata to be sea (NODATA_IS_SEA)."
+        )
+    return results
+
+
+def _ids(sites: pd.DataFrame, monitor: Monitor) -> list[str]:
+    column = columns.find(sites.columns, (*columns.STATION, "name"))
+    if column is None:
+        monitor.info("The points have no field 'station', so they are numbered from 1.")
+        return [str(number + 1) for number in range(len(sites))]
+    ids = columns.identifiers(sites[column])
+    if repeated := sorted({repr(station) for station in ids[pd.Series(ids).duplicated() | (ids == "")]}):
+        raise InputError(f"The field '{column}' is empty or repeats: {listing(repeated)}. Give each point its own id.")
+    return list(ids)
+
+
+def _log_mean(lengths: np.ndarray, shares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    known = ~np.isnan(lengths)
+    coverage = shares[..., known].sum(axis=-1)
+    z0 = np.exp(shares[..., known] @ np.log(lengths[known]) / np.where(coverage > 0, coverage, np.nan))
+    return z0, np.round(coverage, 9)
+
+
+def _report(site: SiteRoughness, monitor: Monitor) -> None:
+    if site.status != OK:
+        monitor.warn(f"Station {site.station}: {site.status}. It gets no roughness.")
+        return
+    local, meso = site.missing(LOCAL_FOOTPRINT), site.missing(MESO_FOOTPRINT)
+    if site.coverage.min() == 1 and meso.max() < 1e-3:
+        return
+    worst = np.maximum(local, meso)
+    (monitor.warn if worst.max() > _WORTH_A_WARNING else monitor.info)(
+        f"Station {site.station}: land cover is missing for {local.mean():.1%} of the local footprint's weight and "
+        f"{meso.mean():.1%} of the mesoscale footprint's; at most {worst.max():.1%}, in sector "
+        f"{site.sectors.bearings[worst.argmax()]:g}°."
+    )
+
+
+def roughness_table(sites: Sequence[SiteRoughness]) -> pd.DataFrame:
+    """A row a cell, in the order of ``Sectors.outlines``. ``exposure_factors`` reads this."""
+    tables = []
+    for site in sites:
+        edges, count = site.sectors.edges, site.sectors.count
+        rings = len(edges) - 1
+        cells = {
+            "station": site.station,
+            "sector": np.repeat(site.sectors.bearings, rings),
+            "r_inner": np.tile(edges[:-1], count),
+            "r_outer": np.tile(edges[1:], count),
+            "z0": site.z0.ravel(),
+            "coverage": site.coverage.ravel(),
+            "miss_local": np.repeat(site.missing(LOCAL_FOOTPRINT).round(6), rings),
+            "miss_meso": np.repeat(site.missing(MESO_FOOTPRINT).round(6), rings),
+            "height": site.height,
+            "lon": site.lon,
+            "lat": site.lat,
+            "status": site.status,
+        }
+        tables.append(pd.DataFrame(cells))
+    return pd.concat(tables, ignore_index=True)
