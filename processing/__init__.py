@@ -1,0 +1,1 @@
+"""The Processing provider. Its algorithms convert layers to arrays and back, and hold no formula."""

@@ -1,0 +1,90 @@
+"""What every algorithm shares: its identity, its help, and the translation of errors."""
+
+from __future__ import annotations
+
+import html
+import inspect
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingException
+from qgis.PyQt.QtGui import QIcon
+
+from ..algorithms.about import RESOURCES
+from ..algorithms.errors import WindHazardError
+from .dependencies import missing_libraries_message
+from .values import complaint
+
+if TYPE_CHECKING:
+    from .run import Run
+
+ICON = str(RESOURCES / "icons" / "windhazard.svg")
+GROUPS = {"stations": "Stations", "terrain": "Terrain", "extremes": "Extremes", "maps": "Maps", "chain": "Whole chain"}
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """A subclass names itself, lists its parameters and executes. Its docstring is its help.
+
+    It imports the science inside ``execute``, so that QGIS starts without loading numpy.
+    """
+
+    ID: ClassVar[str]
+    TITLE: ClassVar[str]
+    GROUP: ClassVar[str]
+
+    def define(self) -> list[Any]:
+        """The parameter definitions, in the dialog's order."""
+        raise NotImplementedError
+
+    def execute(self, run: Run) -> None:
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return self.ID
+
+    def displayName(self) -> str:
+        return self.TITLE
+
+    def groupId(self) -> str:
+        return self.GROUP
+
+    def group(self) -> str:
+        return GROUPS[self.GROUP]
+
+    def icon(self) -> Any:
+        return QIcon(ICON)
+
+    def shortDescription(self) -> str:
+        return self._paragraphs()[0]
+
+    def shortHelpString(self) -> str:
+        return "\n".join(html.escape(paragraph, quote=False) for paragraph in self._paragraphs())
+
+    def _paragraphs(self) -> list[str]:
+        return [" ".join(part.split()) for part in inspect.cleandoc(self.__doc__ or "").split("\n\n")]
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        for definition in self.define():
+            self.addParameter(definition)
+
+    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
+        for definition in self.parameterDefinitions():
+            if message := complaint(definition, parameters, context):
+                return False, message
+        return True, ""
+
+    def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        if message := missing_libraries_message():
+            raise QgsProcessingException(message)
+        from .run import FeedbackMonitor, Run
+
+        try:
+            return Run(self, parameters, context, FeedbackMonitor(feedback)).complete()
+        except WindHazardError as error:
+            message = str(error)
+        except MemoryError:
+            message = "There is not enough memory. Use fewer stations, a smaller extent or larger cells."
+        # Raised out here, so that the traceback's frames do not keep files open.
+        raise QgsProcessingException(message)

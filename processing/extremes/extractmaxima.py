@@ -1,0 +1,74 @@
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from ...algorithms import defaults
+from .. import parameters as p
+from .. import styles
+from ..base import Algorithm
+
+if TYPE_CHECKING:
+    from ..run import Run
+
+
+class ExtractMaxima(Algorithm):
+    """Takes the highest valid speed of each year at each station.
+
+    Years start on 1 May, so that a winter is not split, and are named for the calendar year in which they start.
+    Maxima lie 72 hours apart or more. A year is left out if too little of its storm season was observed: each month
+    counts by its share of the station's strong winds. The log names those years.
+
+    A station without a usable year keeps one row, with no speed and a status that says why.
+    """
+
+    ID, TITLE, GROUP = "extractmaxima", "Extract maxima", "extremes"
+
+    def define(self) -> list[Any]:
+        return [
+            p.archive("From Correct exposure or Quality control."),
+            p.choice("METHOD", "Sample", defaults.SAMPLES, "Which extremes are taken."),
+            p.choice(
+                "WINDS",
+                "Winds",
+                defaults.WINDS,
+                "Synoptic winds leave out the hours within two of reported thunder, which may lower the result.",
+            ),
+            *p.advanced(
+                p.number("START_MONTH", "First month of the year", defaults.START_MONTH, 1, 12, "Choose a calm one."),
+                p.number(
+                    "SEPARATION",
+                    "Least time between maxima (h)",
+                    defaults.SEPARATION_HOURS,
+                    0,
+                    2000,
+                    "So that one storm does not count in two years.",
+                    decimals=0,
+                ),
+                p.number(
+                    "MIN_COMPLETENESS",
+                    "Least completeness of a year (%)",
+                    100 * defaults.MIN_COMPLETENESS,
+                    0,
+                    100,
+                    "The share of its storm season that was observed.",
+                    decimals=0,
+                ),
+            ),
+            p.layer_output("OUTPUT", "Maxima", p.POINTS, "station, year, time, speed, direction, complete, status."),
+        ]
+
+    def execute(self, run: Run) -> None:
+        from ...algorithms.extremes import extract_maxima
+        from ..layers import Features
+        from ..presentation import Product, qualified
+
+        maxima = extract_maxima(
+            run.archive(),
+            winds=run.choice("WINDS"),
+            start_month=run.integer("START_MONTH"),
+            separation_hours=run.number("SEPARATION"),
+            min_completeness=run.number("MIN_COMPLETENESS") / 100,
+            monitor=run.monitor,
+        )
+        title = qualified(run.choice("METHOD"), maxima)
+        run.outputs.put("OUTPUT", Product(title, styles.stations(label=None), Features.points(maxima)))

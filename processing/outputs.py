@@ -1,0 +1,157 @@
+"""A run's outputs: reserved before the work, written beside their targets, and published together."""
+
+from __future__ import annotations
+
+import os
+import re
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeatureSink,
+    QgsProcessing,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingUtils,
+    QgsVectorFileWriter,
+)
+
+from ..algorithms.errors import OutputError
+from ..algorithms.files import StagedFile
+from ..algorithms.monitor import Monitor
+from .layers import Features
+from .presentation import Presentation, Product
+from .values import plain
+
+# For each kind of destination: the suffixes that it can be written with, the default first.
+_SUFFIXES = {"vectorDestination": (".gpkg",), "rasterDestination": (".tif", ".tiff"), "fileDestination": (".csv",)}
+_PROVIDER_URI = re.compile(r"\w{2,}:(?![\\/][^/])")  # memory:, ogr:dbname=..., postgres://...
+
+
+class Outputs:
+    """An algorithm writes files to ``path(name)``, and hands every result to ``put``."""
+
+    def __init__(self, algorithm: Any, parameters: dict[str, Any], context: Any) -> None:
+        self._algorithm, self._parameters, self._context = algorithm, parameters, context
+        self._wanted: list[str] = []
+        self._files: dict[str, StagedFile] = {}
+        self.products: dict[str, Product] = {}
+
+    def reserve(self, inputs: Sequence[str]) -> None:
+        """Fail now, not after the work, if a target cannot be written."""
+        for definition in self._algorithm.destinationParameterDefinitions():
+            name = definition.name()
+            value = plain(self._parameters.get(name), self._context)
+            if value is None:
+                continue
+            self._wanted.append(name)
+            target = self._target(definition, str(value))
+            if target is None:
+                continue
+            if target.exists() and any(os.path.samefile(target, path) for path in inputs):
+                raise OutputError(f"{name} ({target}) is also an input, and inputs are never changed. Choose another.")
+            if any(file.target.resolve() == target.resolve() for file in self._files.values()):
+                raise OutputError(f"Two outputs would both be written to {target}. Give each its own file.")
+            self._files[name] = StagedFile(target)
+
+    def _target(self, definition: Any, value: str) -> Path | None:
+        """The file to write, or None for a layer in memory or in a database, which QGIS creates."""
+        sink = definition.type() == "sink"
+        if sink and (
+            value == QgsProcessing.TEMPORARY_OUTPUT
+            or _PROVIDER_URI.match(value)
+            or getattr(self._parameters[definition.name()], "useRemapping", lambda: False)()
+        ):
+            return None
+        suffixes = _SUFFIXES.get(definition.type()) or (
+            ".gpkg",
+            *(f".{extension}" for extension in QgsVectorFileWriter.supportedFormatExtensions()),
+        )
+        if value == QgsProcessing.TEMPORARY_OUTPUT:
+            return Path(QgsProcessingUtils.generateTempFilename(definition.name() + suffixes[0]))
+        target = Path(value)
+        if not target.suffix and not target.is_dir():
+            target = target.with_suffix(suffixes[0])
+        if (target.suffix.lower() not in suffixes and not target.is_dir()) or _PROVIDER_URI.match(value):
+            raise OutputError(
+                f"{definition.name()} cannot be written as {value}. Give a file that ends in {suffixes[0]}."
+            )
+        return target
+
+    def wants(self, name: str) -> bool:
+        return name in self._wanted
+
+    def path(self, name: str) -> Path:
+        return self._files[name].path
+
+    def copy(self, name: str, source: str) -> None:
+        """Take a finished file as this output."""
+        with self._files[name].explained():
+            shutil.copyfile(source, self.path(name))
+
+    def put(self, name: str, product: Product) -> None:
+        if self.wants(name):
+            self.products[name] = product
+
+    def commit(self, history: Sequence[str], monitor: Monitor) -> dict[str, Any]:
+        results, presentations = {}, {}
+        # Files first: they can still be discarded, which a table in a database cannot.
+        for name in sorted(self.products, key=lambda name: name not in self._files):
+            product, file = self.products[name], self._files.get(name)
+            presentations[name] = presentation = Presentation(product, history)
+            if product.features is not None:
+                results[name] = self._write(name, product.features, monitor.part(0, 0))
+            if file is not None:
+                with file.explained():
+                    presentation.store(file.path)
+                results[name] = str(file.target)
+            elif layer := self._context.getMapLayer(results[name]):
+                presentation.apply(layer)
+        monitor.progress(1)
+        for name, presentation in presentations.items():
+            if name in self._files:
+                self._files[name].commit()
+            self._load(name, results[name], presentation)
+        return results
+
+    def discard(self) -> None:
+        for file in self._files.values():
+            file.discard()
+
+    def _write(self, name: str, features: Features, monitor: Monitor) -> str:
+        file = self._files.get(name)
+        parameters = self._parameters if file is None else {name: str(file.path)}
+        problem = f"Cannot write {name if file is None else file.target}"
+        remedy = "Check the free space, or choose a GeoPackage in another folder."
+        try:
+            sink, destination = self._algorithm.parameterAsSink(
+                parameters,
+                name,
+                self._context,
+                features.fields(),
+                features.wkb_type,
+                features.crs or QgsCoordinateReferenceSystem(),
+            )
+        except QgsProcessingException as error:
+            raise OutputError(f"{problem}: {error}. {remedy}") from error
+        try:
+            written = all(
+                sink.addFeatures(batch, QgsFeatureSink.Flag.FastInsert) for batch in features.batches(monitor)
+            )
+            if not (written and sink.flushBuffer()):
+                raise OutputError(f"{problem}: {sink.lastError()}. {remedy}")
+        finally:
+            sink = None  # closes the file
+        return str(destination)
+
+    def _load(self, name: str, destination: str, presentation: Presentation) -> None:
+        """Have the layer named and styled, if the user asked for it to be loaded."""
+        request = self._parameters[name]
+        project = getattr(request, "destinationProject", None)
+        if project is not None:
+            details = QgsProcessingContext.LayerDetails(request.destinationName or presentation.title, project, name)
+            self._context.addLayerToLoadOnCompletion(destination, details)
+            self._context.layerToLoadOnCompletionDetails(destination).setPostProcessor(presentation.post_processor())

@@ -1,0 +1,91 @@
+"""Short ways to define parameters, each with its help."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterDestination,
+    QgsProcessingParameterRasterLayer,
+    QgsProcessingParameterString,
+    QgsProcessingParameterVectorDestination,
+    QgsProcessingParameterVectorLayer,
+)
+
+ANY = QgsProcessing.SourceType.TypeVector
+POINTS = QgsProcessing.SourceType.TypeVectorPoint
+POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
+
+
+def helped(definition: Any, help_text: str) -> Any:
+    definition.setHelp(help_text)
+    return definition
+
+
+def advanced(*definitions: Any) -> list[Any]:
+    for definition in definitions:
+        definition.setFlags(definition.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+    return list(definitions)
+
+
+def archive(help_text: str) -> Any:
+    return helped(QgsProcessingParameterVectorLayer("ARCHIVE", "Station archive", [POINTS]), help_text)
+
+
+def table(name: str, label: str, help_text: str, *, optional: bool = False) -> Any:
+    return helped(QgsProcessingParameterFeatureSource(name, label, [ANY], optional=optional), help_text)
+
+
+def raster(name: str, label: str, help_text: str, *, optional: bool = False) -> Any:
+    return helped(QgsProcessingParameterRasterLayer(name, label, optional=optional), help_text)
+
+
+def field(name: str, label: str, parent: str, help_text: str) -> Any:
+    return helped(QgsProcessingParameterField(name, label, parentLayerParameterName=parent, optional=True), help_text)
+
+
+def number(
+    name: str, label: str, default: float | None, low: float, high: float | None, help_text: str, decimals: int = 2
+) -> Any:
+    """Whole if the default is an ``int``, and optional if it is None."""
+    kinds = QgsProcessingParameterNumber.Type
+    kind = kinds.Integer if isinstance(default, int) else kinds.Double
+    definition = QgsProcessingParameterNumber(name, label, kind, default, optional=default is None, minValue=low)
+    if high is not None:
+        definition.setMaximum(high)
+    definition.setMetadata({"widget_wrapper": {"decimals": decimals}})
+    return helped(definition, help_text)
+
+
+def choice(name: str, label: str, options: Sequence[str], help_text: str) -> Any:
+    """The first option is the default."""
+    return helped(QgsProcessingParameterEnum(name, label, list(options), defaultValue=0), help_text)
+
+
+def switch(name: str, label: str, default: bool, help_text: str) -> Any:
+    return helped(QgsProcessingParameterBoolean(name, label, default), help_text)
+
+
+def numbers(name: str, label: str, default: Sequence[float], help_text: str) -> Any:
+    return helped(QgsProcessingParameterString(name, label, ", ".join(f"{item:g}" for item in default)), help_text)
+
+
+def archive_output(label: str, help_text: str) -> Any:
+    return helped(QgsProcessingParameterVectorDestination("OUTPUT", label, POINTS), help_text)
+
+
+def layer_output(name: str, label: str, kind: Any, help_text: str, *, optional: bool = False) -> Any:
+    return helped(QgsProcessingParameterFeatureSink(name, label, kind, optional=optional), help_text)
+
+
+def raster_output(name: str, label: str, help_text: str, *, optional: bool = False) -> Any:
+    return helped(QgsProcessingParameterRasterDestination(name, label, optional=optional), help_text)

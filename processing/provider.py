@@ -1,0 +1,72 @@
+"""The provider ``windhazard``: the algorithms, and the models in resources/models."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsProcessingModelAlgorithm, QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from ..algorithms.about import RESOURCES, VERSION
+from .base import ICON
+from .extremes.extractmaxima import ExtractMaxima
+from .extremes.fitextremes import FitExtremes
+from .maps.bratseth import Bratseth
+from .maps.zonemap import ZoneMap
+from .stations.exportseries import ExportSeries
+from .stations.importstations import ImportStations
+from .stations.qualitycontrol import QualityControl
+from .terrain.correctexposure import CorrectExposure
+from .terrain.exposurefactors import ExposureFactors
+from .terrain.sampleroughness import SampleRoughness
+from .windmap import WindMap
+
+ALGORITHMS = (
+    ImportStations,
+    ExportSeries,
+    QualityControl,
+    SampleRoughness,
+    ExposureFactors,
+    CorrectExposure,
+    ExtractMaxima,
+    FitExtremes,
+    Bratseth,
+    ZoneMap,
+    WindMap,
+)
+MODELS = RESOURCES / "models"
+
+
+class WindHazardProvider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "windhazard"
+
+    def name(self) -> str:
+        return "Wind Hazard"
+
+    def versionInfo(self) -> str:
+        return VERSION
+
+    def icon(self) -> Any:
+        return QIcon(ICON)
+
+    def svgIconPath(self) -> str:
+        return ICON
+
+    def supportedOutputRasterLayerExtensions(self) -> list[str]:
+        return ["tif", "tiff"]
+
+    def defaultRasterFileExtension(self) -> str:
+        return "tif"
+
+    def defaultVectorFileExtension(self, hasGeometry: bool = True) -> str:
+        return "gpkg"  # whatever the user's setting, because a temporary archive must be a GeoPackage
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in ALGORITHMS:
+            self.addAlgorithm(algorithm())
+        for path in sorted(MODELS.glob("*.model3")):
+            model = QgsProcessingModelAlgorithm()
+            if model.fromFile(str(path)):
+                model.setSourceFilePath(str(path))
+                self.addAlgorithm(model)

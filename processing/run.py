@@ -1,0 +1,215 @@
+"""One run of an algorithm: its inputs as plain Python values, its monitor, and its outputs."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from typing import Any
+
+import pandas as pd
+from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingFeedback, QgsProviderRegistry
+
+from ..algorithms.about import VERSION
+from ..algorithms.delimited import read_table
+from ..algorithms.errors import Cancelled, InputError
+from ..algorithms.monitor import Monitor
+from ..algorithms.raster import Raster
+from ..algorithms.stations import Archive
+from .layers import Features
+from .outputs import Outputs
+from .values import complaint, is_text_table, plain, recorded
+
+_HISTORY_TAG = "WINDHAZARD_HISTORY"
+_WRITING = 0.95  # the share of the progress bar that comes before the outputs are written
+
+
+class FeedbackMonitor(Monitor):
+    def __init__(self, feedback: Any) -> None:
+        self._feedback = feedback or QgsProcessingFeedback()
+
+    def info(self, message: str) -> None:
+        self._feedback.pushInfo(message)
+
+    def warn(self, message: str) -> None:
+        self._feedback.pushWarning(message)
+
+    def progress(self, fraction: float) -> None:
+        if self._feedback.isCanceled():
+            raise Cancelled("Cancelled. Nothing was written.")
+        if 100 * fraction > self._feedback.progress():
+            self._feedback.setProgress(100 * fraction)
+
+
+class Run:
+    """``history`` holds a line for each algorithm that led to the outputs, this one last."""
+
+    def __init__(
+        self, algorithm: Any, parameters: dict[str, Any], context: Any, monitor: Monitor, history: Sequence[str] = ()
+    ) -> None:
+        self.algorithm, self.parameters, self.context = algorithm, parameters, context
+        self.monitor = monitor.part(0, _WRITING)
+        self.outputs = Outputs(algorithm, parameters, context)
+        self.cleanup = ExitStack()
+        self._whole_monitor, self._earlier = monitor, list(history)
+
+    def complete(self) -> dict[str, Any]:
+        """Execute the algorithm. Its outputs appear together at the end, or not at all."""
+        self.monitor.progress(0)
+        for definition in self.algorithm.parameterDefinitions():  # models and batch runs skip QGIS's own check
+            if message := complaint(definition, self.parameters, self.context):
+                raise InputError(message)
+        with self.cleanup:
+            self.cleanup.callback(self.outputs.discard)
+            self.outputs.reserve(self._input_files())
+            self.algorithm.execute(self)
+            return self.outputs.commit(self.history, self._whole_monitor.part(_WRITING, 1))
+
+    @property
+    def history(self) -> list[str]:
+        settings = [
+            f"{definition.name()}={value}"
+            for definition in self.algorithm.parameterDefinitions()
+            if not definition.isDestination()
+            and (value := recorded(definition, self.parameters, self.context)) is not None
+        ]
+        own = f"Wind Hazard {VERSION}, {self.algorithm.name()}: {'; '.join(settings)}"
+        return [*(line for line in dict.fromkeys(self._earlier) if line != own), own]
+
+    def inherit(self, history: Sequence[str]) -> None:
+        """Count these lines among what led to the outputs."""
+        self._earlier += history
+
+    def tags(self, settings: Mapping[str, str]) -> dict[str, str]:
+        """Metadata for a GeoTIFF."""
+        return {**{key: value for key, value in settings.items() if value}, _HISTORY_TAG: "\n".join(self.history)}
+
+    def given(self, name: str) -> bool:
+        return plain(self.parameters.get(name), self.context) is not None
+
+    def number(self, name: str) -> float:
+        return float(self.algorithm.parameterAsDouble(self.parameters, name, self.context))
+
+    def optional_number(self, name: str) -> float | None:
+        return self.number(name) if self.given(name) else None
+
+    def integer(self, name: str) -> int:
+        return int(self.algorithm.parameterAsInt(self.parameters, name, self.context))
+
+    def switch(self, name: str) -> bool:
+        return bool(self.algorithm.parameterAsBoolean(self.parameters, name, self.context))
+
+    def text(self, name: str) -> str:
+        return str(self.algorithm.parameterAsString(self.parameters, name, self.context))
+
+    def choice(self, name: str) -> str:
+        options = self.algorithm.parameterDefinition(name).options()
+        return str(options[self.algorithm.parameterAsEnum(self.parameters, name, self.context)])
+
+    def numbers(self, name: str) -> tuple[float, ...]:
+        text = self.text(name)
+        try:
+            if re.search(r"\d,0\d", text):  # 1,000 is a thousand, not 1 and 0
+                raise ValueError(text)
+            return tuple(float(item) for item in re.split(r"[,;\s]+", text.strip(" ,;[]")))
+        except ValueError:
+            raise InputError(
+                f"{name} cannot be '{text}'. Give plain numbers with commas between them, as in 50, 100, 1000."
+            ) from None
+
+    def crs(self, name: str) -> str:
+        crs = self.algorithm.parameterAsCrs(self.parameters, name, self.context)
+        if not crs.isValid():
+            raise InputError(f"{name} is no known CRS. Give one like EPSG:3035.")
+        return wkt(crs)
+
+    def extent(self, name: str) -> tuple[tuple[float, float, float, float], str | None]:
+        """West, south, east and north, and their CRS if it is known."""
+        box = self.algorithm.parameterAsExtent(self.parameters, name, self.context)
+        crs = self.algorithm.parameterAsExtentCrs(self.parameters, name, self.context)
+        return (box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()), wkt(crs) if crs.isValid() else None
+
+    def features(self, name: str) -> Features:
+        """A table or layer that has rows."""
+        raw = self.parameters.get(name)
+        layer = self._layer(name)
+        path = self._path(name)
+        whole = not (getattr(raw, "selectedFeaturesOnly", False) or getattr(raw, "filterExpression", ""))
+        whole = whole and getattr(raw, "featureLimit", -1) < 0
+        as_saved = layer is None or not (layer.isSpatial() or layer.subsetString() or layer.isModified())
+        as_saved = as_saved and (layer is None or (layer.providerType() == "ogr" and not layer.vectorJoins()))
+        if is_text_table(path) and whole and as_saved:
+            features = Features(read_table(str(path)))
+        else:
+            source = self.algorithm.parameterAsSource(self.parameters, name, self.context)
+            if source is None:
+                raise InputError(f"{self._label(name)} cannot be opened. Check that it is a layer or a table.")
+            features = Features.read(source, self.monitor.part(0, 0))
+        if not len(features.frame):
+            raise InputError(
+                f"{self._label(name)} is empty. Give a layer with rows, and check its filter and selection."
+            )
+        self._inherit_from(layer)
+        return features
+
+    def located(self, name: str, features: Features | None = None) -> pd.DataFrame:
+        """A table whose lon and lat come from its geometries, if it has any."""
+        return (features or self.features(name)).located(self._label(name), self.context.transformContext())
+
+    def archive(self) -> Archive:
+        """The archive behind the layer ARCHIVE. A filter on the layer limits its stations."""
+        layer, path = self._layer("ARCHIVE"), self._path("ARCHIVE")
+        if layer is None or path is None:
+            raise InputError(f"{self._label('ARCHIVE')} is no archive file. Give the output of Import stations.")
+        if layer.isModified():
+            raise InputError(f"{self._label('ARCHIVE')} has unsaved edits. Save or discard them first.")
+        self._inherit_from(layer)
+        if not layer.subsetString() or "station" not in layer.fields().names():
+            return Archive(path)
+        return Archive(path, only=layer.uniqueValues(layer.fields().indexOf("station")))
+
+    def raster(self, name: str) -> Raster:
+        """Open until the run ends. A CRS that was set on the layer comes before the file's."""
+        layer = self._layer(name)
+        if layer is None or layer.providerType() != "gdal":
+            raise InputError(f"{self._label(name)} is no raster file. Export it as a GeoTIFF with its raw values.")
+        own = layer.crs().isValid() and layer.crs() != layer.dataProvider().crs()
+        raster = self.cleanup.enter_context(Raster(layer.source(), wkt(layer.crs()) if own else None))
+        self.inherit(raster.tags.get(_HISTORY_TAG, "").splitlines())
+        return raster
+
+    def _layer(self, name: str) -> Any:
+        value = {name: plain(self.parameters.get(name), self.context)}
+        if self.algorithm.parameterDefinition(name).type() == "raster":
+            return self.algorithm.parameterAsRasterLayer(value, name, self.context)
+        if is_text_table(value[name]):
+            return None
+        return self.algorithm.parameterAsVectorLayer(value, name, self.context)
+
+    def _path(self, name: str) -> str | None:
+        layer, path = self._layer(name), plain(self.parameters.get(name), self.context)
+        if layer is not None:
+            path = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path")
+        return path if isinstance(path, str) and os.path.isfile(path) else None
+
+    def _input_files(self) -> list[str]:
+        names = [
+            definition.name()
+            for definition in self.algorithm.parameterDefinitions()
+            if definition.type() in ("source", "vector", "raster") and self.given(definition.name())
+        ]
+        return [path for name in names if (path := self._path(name))]
+
+    def _label(self, name: str) -> str:
+        layer, path = self._layer(name), self._path(name)
+        known = os.path.basename(path) if path else layer and layer.name()
+        return f"{name} ({known})" if known else name
+
+    def _inherit_from(self, layer: Any) -> None:
+        if layer is not None:
+            self.inherit([line for line in layer.metadata().history() if line.startswith("Wind Hazard ")])
+
+
+def wkt(crs: Any) -> str:
+    return str(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED))

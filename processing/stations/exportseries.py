@@ -1,0 +1,36 @@
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProcessingParameterFileDestination
+
+from .. import parameters as p
+from ..base import Algorithm
+
+if TYPE_CHECKING:
+    from ..run import Run
+
+
+class ExportSeries(Algorithm):
+    """Writes an archive's observations as CSV.
+
+    The columns are station, time (ISO 8601, UTC), speed and gust (m/s), direction (degrees) and flag. Rejected values
+    are written too, with the flag spike or speed_limit. Import stations reads the file back, flags and all.
+    """
+
+    ID, TITLE, GROUP = "exportseries", "Export series", "stations"
+
+    def define(self) -> list[Any]:
+        output = QgsProcessingParameterFileDestination("OUTPUT", "Series", "CSV files (*.csv)")
+        return [
+            p.archive("Any archive. Put a filter on its layer to export only some stations."),
+            p.helped(output, "A row for each observation."),
+        ]
+
+    def execute(self, run: Run) -> None:
+        from ...algorithms.stations import export_series
+        from ..presentation import Product
+
+        count = export_series(run.archive(), run.outputs.path("OUTPUT"), monitor=run.monitor)
+        run.monitor.info(f"Wrote {count:,} observations.")
+        run.outputs.put("OUTPUT", Product("Series"))

@@ -1,0 +1,154 @@
+"""Layer styles. Each function returns a function that styles a layer."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from qgis.core import (
+    QgsCategorizedSymbolRenderer,
+    QgsColorRampShader,
+    QgsFillSymbol,
+    QgsGradientColorRamp,
+    QgsGradientStop,
+    QgsGraduatedSymbolRenderer,
+    QgsMarkerSymbol,
+    QgsPalLayerSettings,
+    QgsProperty,
+    QgsRasterShader,
+    QgsRendererCategory,
+    QgsRendererRange,
+    QgsSingleBandPseudoColorRenderer,
+    QgsSingleSymbolRenderer,
+    QgsTextBufferSettings,
+    QgsTextFormat,
+    QgsVectorLayerSimpleLabeling,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtCore import QPointF
+from qgis.PyQt.QtGui import QColor
+
+Style = Callable[[Any], None]
+
+WIND = ("#fff6c9", "#fdc468", "#ee7d42", "#bf3a4b", "#68205f")
+ERROR = ("#f4f8fb", "#9fc1dc", "#27507f")
+_ROUGHNESS = ("#b9dcf0", "#f3efc0", "#d3d583", "#7fa95a", "#2e5e3a")
+_DIVERGING = ("#2b6a9e", "#f4f4f0", "#b5342e")
+_OUTLINE = "#303030"
+
+
+def _ramp(colours: Sequence[str]) -> Any:
+    stops = [QgsGradientStop(at / (len(colours) - 1), QColor(colour)) for at, colour in enumerate(colours)]
+    return QgsGradientColorRamp(QColor(colours[0]), QColor(colours[-1]), False, stops[1:-1])
+
+
+def _marker(colour: Any, shape: str = "circle", size: float = 2.6) -> Any:
+    properties = {"name": shape, "color": QColor(colour).name(), "outline_color": _OUTLINE, "size": str(size)}
+    return QgsMarkerSymbol.createSimple({**properties, "outline_width": "0.25"})
+
+
+def _fill(colour: Any, outline: str = _OUTLINE, width: float = 0.2) -> Any:
+    return QgsFillSymbol.createSimple({"color": colour.name(), "outline_color": outline, "outline_width": str(width)})
+
+
+def _label(layer: Any, expression: str) -> None:
+    halo, text, settings = QgsTextBufferSettings(), QgsTextFormat(), QgsPalLayerSettings()
+    halo.setEnabled(True)
+    halo.setSize(0.7)
+    text.setSize(8)
+    text.setBuffer(halo)
+    settings.fieldName, settings.isExpression, settings.dist = expression, True, 1.5
+    settings.setFormat(text)
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
+    layer.setLabelsEnabled(True)
+
+
+def _graduated(expression: str, limits: Sequence[float], colours: Sequence[str], symbol: Callable[[Any], Any]) -> Any:
+    """Classes between ``limits``, and an open one at each end."""
+    edges, ramp = [-1e9, *limits, 1e9], _ramp(colours)
+    labels = [f"up to {limits[0]:g}", *(f"{a:g} to {b:g}" for a, b in zip(limits, limits[1:])), f"above {limits[-1]:g}"]
+    return QgsGraduatedSymbolRenderer(
+        expression,
+        [
+            QgsRendererRange(low, high, symbol(ramp.color(number / len(limits))), label)
+            for number, (low, high, label) in enumerate(zip(edges, edges[1:], labels))
+        ],
+    )
+
+
+def stations(label: str | None = '"station"', used: str = "Station") -> Style:
+    """Points, crossed out where the status is not 'ok'. ``label`` is an expression."""
+
+    def style(layer: Any) -> None:
+        if layer.geometryType() != QgsWkbTypes.GeometryType.PointGeometry:
+            return
+        categories = [
+            QgsRendererCategory("ok", _marker("white"), used),
+            QgsRendererCategory("other", _marker("#909090", "cross2"), "Not used (see its status)"),
+        ]
+        layer.setRenderer(QgsCategorizedSymbolRenderer("if(\"status\" = 'ok', 'ok', 'other')", categories))
+        if label:
+            _label(layer, label)
+
+    return style
+
+
+def fits(level: str) -> Style:
+    if_fitted = f"coalesce('\\n' || format_number(\"{level}\", 1), '')"
+    return stations(f"coalesce(\"station\", '') || {if_fitted}", f"Station, with its {level}")
+
+
+def flagged(layer: Any) -> None:
+    layer.setRenderer(QgsSingleSymbolRenderer(_marker("#d7301f", "triangle", 3.2)))
+
+
+def roughness(layer: Any) -> None:
+    limits = (0.005, 0.02, 0.04, 0.08, 0.2, 0.5)
+    layer.setRenderer(_graduated("z0", limits, _ROUGHNESS, lambda colour: _fill(colour, "255,255,255,120", 0.05)))
+
+
+def factors(layer: Any) -> None:
+    """A rose at each station: a mark towards each sector, coloured by its factor."""
+
+    def petal(colour: Any) -> Any:
+        symbol = _marker(colour, "circle", 2.4)
+        mark = symbol.symbolLayer(0)
+        mark.setOffset(QPointF(0, -4.6))
+        symbol.setDataDefinedAngle(QgsProperty.fromField("sector"))
+        return symbol
+
+    layer.setRenderer(_graduated("factor", (0.75, 0.85, 0.95, 1.05, 1.15, 1.25), _DIVERGING, petal))
+
+
+def validation(layer: Any) -> None:
+    layer.setRenderer(_graduated('"observed" - "left_out"', (-3, -1, 1, 3), _DIVERGING, _marker))
+
+
+def zones(values: Sequence[float]) -> Style:
+    def style(layer: Any) -> None:
+        ramp = _ramp(WIND)
+        categories = [
+            QgsRendererCategory(value, _fill(ramp.color((number + 0.5) / len(values))), f"{value:g}")
+            for number, value in enumerate(values)
+        ]
+        layer.setRenderer(QgsCategorizedSymbolRenderer("v_ref", categories))
+
+    return style
+
+
+def surface(low: float, high: float, colours: Sequence[str]) -> Style:
+    def style(layer: Any) -> None:
+        top = max(high, low + 0.01)
+        ramp = QgsColorRampShader(low, top, _ramp(colours))
+        levels = [low + (top - low) * at / (len(colours) - 1) for at in range(len(colours))]
+        ramp.setColorRampItemList(
+            [QgsColorRampShader.ColorRampItem(at, QColor(colour), f"{at:.1f}") for at, colour in zip(levels, colours)]
+        )
+        shader = QgsRasterShader(low, top)
+        shader.setRasterShaderFunction(ramp)
+        renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader)
+        renderer.setClassificationMin(low)
+        renderer.setClassificationMax(top)
+        layer.setRenderer(renderer)
+
+    return style

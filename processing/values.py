@@ -1,0 +1,82 @@
+"""Parameter values as they arrive: whether they are given, what is wrong with them, and how they are recorded."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+from qgis.core import (
+    QgsDataSourceUri,
+    QgsMapLayer,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingParameters,
+    QgsProcessingUtils,
+    QgsProperty,
+)
+from qgis.PyQt.QtCore import QVariant
+
+_TEXT_TABLES = (".csv", ".tsv", ".txt", ".dat")
+_LAYER_TYPES = ("source", "vector", "raster")
+
+
+def plain(value: Any, context: Any) -> Any:
+    """A value without the wrappers of dialogs and models; None if it is not given."""
+    if isinstance(value, QgsProcessingOutputLayerDefinition):
+        value = value.sink
+    elif isinstance(value, QgsProcessingFeatureSourceDefinition):
+        value = value.source
+    if isinstance(value, QgsProperty):
+        value = value.value(context.expressionContext())[0]
+    if isinstance(value, QVariant):
+        value = None if value.isNull() else value.value()
+    return None if isinstance(value, str) and not value.strip() else value
+
+
+def is_text_table(value: Any) -> bool:
+    """Whether this is the path of a delimited file. We read those ourselves: GDAL misreads or refuses many."""
+    return isinstance(value, str) and value.lower().endswith(_TEXT_TABLES) and os.path.isfile(value)
+
+
+def complaint(definition: Any, parameters: dict[str, Any], context: Any) -> str | None:
+    """Why a parameter cannot be used, and what to give instead."""
+    raw = parameters.get(definition.name())
+    value, kind = plain(raw, context), definition.type()
+    label = f"{definition.name()} ({definition.description()})"
+    if value is None:
+        optional = definition.flags() & definition.Flag.FlagOptional
+        return None if optional or plain(definition.defaultValue(), context) is not None else f"{label} is needed."
+    if (kind == "source" and is_text_table(value)) or definition.checkValueIsAcceptable(raw, context):
+        return None
+    if kind == "number":
+        upper = f" to {definition.maximum():g}" if definition.maximum() < 1e300 else " up"
+        return f"{label} cannot be {value}. Give a number from {definition.minimum():g}{upper}."
+    if kind == "enum":
+        choices = ", ".join(f"{number} for {option}" for number, option in enumerate(definition.options()))
+        return f"{label} cannot be {value}. Give {choices}."
+    if kind in _LAYER_TYPES and isinstance(value, str):
+        if not os.path.exists(value.partition("|")[0]):
+            return f"{label}: there is no file or layer {value}. Check the path."
+        wanted = "a raster" if kind == "raster" else "a vector layer or a table"
+        return f"{label}: {value} cannot be opened as {wanted}. Check that it is the right file, and whole."
+    return f"{label} cannot be {value}. See the parameter's help."
+
+
+def recorded(definition: Any, parameters: dict[str, Any], context: Any) -> str | None:
+    """A value as the metadata shows it: choices by name, layers by source, never a password."""
+    raw = parameters.get(definition.name())
+    value = plain(raw, context)
+    if value is None and plain(definition.defaultValue(), context) is None:
+        return None
+    if definition.type() == "enum":
+        return str(definition.options()[QgsProcessingParameters.parameterAsEnum(definition, parameters, context)])
+    if definition.type() in _LAYER_TYPES:
+        layer = QgsProcessingUtils.mapLayerFromString(value, context, False) if isinstance(value, str) else value
+        if isinstance(layer, QgsMapLayer):
+            value = layer.name() if layer.providerType() == "memory" else layer.publicSource()
+        selected = " (selected features)" * bool(getattr(raw, "selectedFeaturesOnly", False))
+        return QgsDataSourceUri.removePassword(str(value)) + selected
+    value = definition.defaultValue() if value is None else value
+    return str(
+        value.authid() if hasattr(value, "authid") else value.toString() if hasattr(value, "toString") else value
+    )

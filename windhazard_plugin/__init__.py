@@ -1,0 +1,1 @@
+"""The ways in: the QGIS plugin, the ``windhazard`` command and the demo."""
