@@ -15,6 +15,7 @@ STATION = ("station", "stn", "station_id", "stationid", "id")
 LONGITUDE = ("lon", "longitude", "long", "lng")
 LATITUDE = ("lat", "latitude")
 
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _BLANK = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--")
 
 
@@ -58,14 +59,14 @@ def numbers(cells: pd.Series) -> tuple[np.ndarray, np.ndarray]:
     if pd.api.types.is_numeric_dtype(cells):
         values = cells.to_numpy(dtype=float, na_value=np.nan)
         return np.where(np.isinf(values), np.nan, values), np.isinf(values)
-    codes, distinct = pd.factorize(cells)
+    codes, distinct = pd.factorize(cells.to_numpy(dtype=object))
     text = [str(cell).strip().replace("\u2212", "-") for cell in distinct]
     commas = [cell for cell in text if re.fullmatch(r"[+-]?\d*,\d+([eE][+-]?\d+)?", cell)]
     points = any(re.fullmatch(r"[+-]?\d*\.\d+", cell) for cell in text)
     if commas and not points and not all(re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", cell) for cell in commas):
         text = [cell.replace(",", ".") for cell in text]
     text.append("")  # for code -1, an empty cell
-    values = pd.to_numeric(pd.Series(text, dtype=object), errors="coerce").to_numpy(dtype=float)
+    values = np.array([float(cell) if _NUMBER.fullmatch(cell) else np.nan for cell in text])
     unreadable = ~np.isfinite(values) & np.array([cell.lower() not in _BLANK for cell in text])
     return np.where(unreadable, np.nan, values)[codes], unreadable[codes]
 
@@ -85,7 +86,7 @@ def strict_numbers(table: pd.DataFrame, column: str | None, what: str) -> np.nda
 
 def identifiers(cells: pd.Series) -> np.ndarray:
     """Cells as text, '' where empty. Text keeps its leading zeros; the number 310.0 becomes '310'."""
-    codes, distinct = pd.factorize(cells)
+    codes, distinct = pd.factorize(cells.to_numpy())
     text = [str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell).strip() for cell in distinct]
     return np.array([*text, ""], dtype=object)[codes]
 

@@ -40,6 +40,9 @@ def stage_child(stage: Stage, row: int) -> Any:
     name = stage.algorithm.ID
     x = 1130 if stage.needs_landcover else 800
     item = child(f"windhazard:{name}", name, stage.algorithm.TITLE, x, TOP + row * ROW)
+    for definition in stage.algorithm().define():
+        if definition.defaultValue() is not None:
+            item.addParameterSources(definition.name(), [Source.fromStaticValue(definition.defaultValue())])
     for own, exposed in stage.exposed.items():
         item.addParameterSources(own, [Source.fromModelParameter(exposed)])
     dependencies = []

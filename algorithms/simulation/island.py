@@ -30,12 +30,12 @@ def gumbel_location(lon: ArrayLike, lat: ArrayLike) -> np.ndarray:
     return true_v50(lon, lat) - GUMBEL_SCALE * reduced_variate(50)
 
 
-def land_cover(random: np.random.Generator) -> np.ndarray:
+def land_cover(rng: np.random.Generator) -> np.ndarray:
     """CORINE grid codes on ``GRID``: a ragged oval of patchwork in the sea."""
 
     def noise(size: float) -> np.ndarray:
         """Smooth, of unit variance, with features about ``size`` m across."""
-        knots = random.standard_normal((round(2 * _HALF_HEIGHT / size), round(2 * _HALF_WIDTH / size)))
+        knots = rng.standard_normal((round(2 * _HALF_HEIGHT / size), round(2 * _HALF_WIDTH / size)))
         field = ndimage.zoom(knots, (GRID.height / knots.shape[0], GRID.width / knots.shape[1]), order=2)
         return field / field.std()
 

@@ -41,26 +41,26 @@ def simulate_network(
         folder / "simulated_records", folder / "simulated_stations.csv", folder / "simulated_landcover.tif"
     )
     files.records.mkdir(parents=True, exist_ok=True)
-    random = np.random.default_rng(seed)
-    cover = island.land_cover(random)
+    rng = np.random.default_rng(seed)
+    cover = island.land_cover(rng)
     with write_raster(files.landcover, island.GRID, {"DESCRIPTION": "Simulated land cover, in CORINE codes"}) as write:
         write(island.GRID.whole, cover)
 
-    x, y = _sites(random, cover, stations)
+    x, y = _sites(rng, cover, stations)
     lon, lat = transformer(island.CRS, WGS84).transform(x, y)
     table = pd.DataFrame({"station": [f"SIM{number + 1:02}" for number in range(stations)]})
     table = table.assign(name="Simulated " + table.station.str[3:], lon=lon.round(6), lat=lat.round(6))
-    table = table.assign(height=random.choice(_HEIGHTS, stations), true_v50=island.true_v50(lon, lat).round(3))
+    table = table.assign(height=rng.choice(_HEIGHTS, stations), true_v50=island.true_v50(lon, lat).round(3))
     table.to_csv(files.stations, index=False)
 
     locations = island.gumbel_location(lon, lat)
     times: list[str] = []
     for row, station in enumerate(monitor.each(table.station)):
-        wind = reference_wind(random, years, locations[row], island.GUMBEL_SCALE)
+        wind = reference_wind(rng, years, locations[row], island.GUMBEL_SCALE)
         speed = (
             wind.speed * island.true_factors(cover, x[row], y[row], table.height[row])[sector_of(wind.direction, 12)]
         )
-        speed[random.choice(np.flatnonzero(wind.speed[24:-24] < 4) + 24, _SPIKES)] = _SPIKE_SPEED
+        speed[rng.choice(np.flatnonzero(wind.speed[24:-24] < 4) + 24, _SPIKES)] = _SPIKE_SPEED
         times = times or iso_times(wind.time).tolist()
         lines = map(f"{station},%s,%.1f,%d\n".__mod__, zip(times, speed.tolist(), wind.direction.tolist()))
         text = "# Simulated data: no anemometer measured this.\nstation,time,speed (m/s),direction\n" + "".join(lines)
@@ -68,13 +68,13 @@ def simulate_network(
     return files
 
 
-def _sites(random: np.random.Generator, cover: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+def _sites(rng: np.random.Generator, cover: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     """On open land, as anemometers are, and spread out: each is the farthest of a few tries from those before."""
     rows, columns = np.nonzero(np.isin(cover, (12, 18)))
     x, y = island.GRID.coordinates(rows + 0.5, columns + 0.5)
-    chosen = [int(random.integers(len(x)))]
+    chosen = [int(rng.integers(len(x)))]
     while len(chosen) < count:
-        tries = random.integers(len(x), size=30)
+        tries = rng.integers(len(x), size=30)
         gaps = np.hypot(x[tries, None] - x[chosen], y[tries, None] - y[chosen]).min(axis=1)
         chosen.append(int(tries[gaps.argmax()]))
     return x[chosen], y[chosen]

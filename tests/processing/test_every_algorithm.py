@@ -1,0 +1,170 @@
+"""What holds for each algorithm: the contract, help, progress, cancelling, styles, metadata and safe writing."""
+
+import hashlib
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from inqgis import Feedback, algorithm, new_context, run, table
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingAlgRunnerTask,
+    QgsProcessingException,
+    QgsProcessingOutputLayerDefinition,
+    QgsProject,
+    QgsRasterLayer,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QEventLoop
+
+from windhazard.algorithms.about import VERSION
+from windhazard.processing import dependencies
+
+# Id: the inputs that have no default, the output's fields, its title, and its renderer.
+CONTRACT = {
+    "importstations": ("INPUT", "station name altitude height observations max_speed", "Stations", "categorizedSymbol"),
+    "qualitycontrol": ("ARCHIVE", "station rejected", "Stations, checked", "categorizedSymbol"),
+    "exportseries": ("ARCHIVE", "station time speed direction gust flag", "Series", None),
+    "sampleroughness": (
+        "STATIONS LANDCOVER",
+        "station sector r_inner r_outer z0 coverage",
+        "Roughness length (m)",
+        "graduatedSymbol",
+    ),
+    "exposurefactors": ("ROUGHNESS", "station sector z0_local z0_meso factor", "Exposure factors", "graduatedSymbol"),
+    "correctexposure": ("ARCHIVE FACTORS", "station exposure status", "Stations, corrected", "categorizedSymbol"),
+    "extractmaxima": ("ARCHIVE", "station year time speed direction", "Yearly maxima", "categorizedSymbol"),
+    "fitextremes": (
+        "INPUT",
+        "station n location scale shape status v50 v50_se v50_lo v50_hi",
+        "Gumbel fits",
+        "categorizedSymbol",
+    ),
+    "bratseth": ("STATIONS", "", "Map of v50", "singlebandpseudocolor"),
+    "zonemap": ("INPUT", "zone v_ref", "Zones of v50", "categorizedSymbol"),
+}
+each = pytest.mark.parametrize("name", CONTRACT)
+
+
+@pytest.mark.parametrize("name", [*CONTRACT, "windmap"])
+def test_help_and_defaults(name):
+    found = algorithm(name)
+    assert len(found.shortHelpString()) > 200
+    assert all(definition.help() for definition in found.parameterDefinitions())
+    needed = [
+        definition.name()
+        for definition in found.parameterDefinitions()
+        if not (definition.isDestination() or definition.flags() & definition.FlagOptional)
+        and definition.defaultValue() is None
+    ]
+    assert needed == CONTRACT.get(name, ["INPUT"])[0].split()
+
+
+@each
+def test_the_file_has_its_fields_its_style_and_its_history(name, stages):
+    _, fields, title, renderer = CONTRACT[name]
+    path = stages[name]["output"]
+    layer = QgsRasterLayer(path) if name == "bratseth" else QgsVectorLayer(path)
+    if not path.endswith(".gpkg"):
+        layer.loadDefaultMetadata()
+    assert layer.metadata().title() == title
+    assert layer.metadata().history()[0].startswith(f"Wind Hazard {VERSION}, importstations: INPUT=")
+    assert layer.metadata().history()[-1].startswith(f"Wind Hazard {VERSION}, {name}: ")
+    if fields:
+        assert set(fields.split()) <= set(layer.fields().names())
+    if renderer:
+        assert layer.renderer().type() == renderer
+        assert layer.crs().isValid()
+
+
+@each
+def test_a_background_run_loads_a_named_and_styled_layer(name, stages, qgis_iface):
+    from processing.gui.Postprocessing import handleAlgorithmResults
+
+    _, _, title, renderer = CONTRACT[name]
+    output = QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", QgsProject.instance())
+    found, context, feedback, loop, outcome = algorithm(name), new_context(), Feedback(), QEventLoop(), []
+    task = QgsProcessingAlgRunnerTask(found, {**stages[name]["inputs"], "OUTPUT": output}, context, feedback)
+    task.executed.connect(lambda ok, _: (outcome.append(ok), loop.quit()))
+    QgsApplication.taskManager().addTask(task)
+    loop.exec()
+    assert outcome == [True], feedback.errors
+    assert feedback.steps == sorted(feedback.steps)
+    assert len(feedback.steps) > 2
+    handleAlgorithmResults(found, context, feedback)
+    (layer,) = QgsProject.instance().mapLayers().values()
+    assert layer.name() == layer.metadata().title() == title
+    assert renderer is None or layer.renderer().type() == renderer
+
+
+@each
+@pytest.mark.parametrize("percent", [0, 94])
+def test_cancelling_leaves_the_earlier_output_and_nothing_else(name, percent, stages, tmp_path):
+    target = tmp_path / f"out{stages[name]['suffix']}"
+    target.write_text("earlier")
+    feedback = Feedback(cancel_at=percent)
+    with pytest.raises(QgsProcessingException, match="Cancelled"):
+        run(name, feedback, **stages[name]["inputs"], OUTPUT=target)
+    assert list(tmp_path.iterdir()) == [target]
+    assert target.read_text() == "earlier"
+
+
+@each
+def test_an_unwritable_target_is_refused_before_the_work(name, stages, tmp_path):
+    (tmp_path / "file").touch()
+    for folder, cause in (
+        (tmp_path / "absent", "does not exist"),
+        (tmp_path / "file", "does not exist"),
+        (Path("/proc"), "may write to"),
+    ):
+        feedback = Feedback()
+        with pytest.raises(QgsProcessingException, match=f"Cannot write .*{cause}"):
+            run(name, feedback, **stages[name]["inputs"], OUTPUT=folder / f"out{stages[name]['suffix']}")
+        assert not feedback.steps
+    with pytest.raises(QgsProcessingException, match="Give a file that ends in"):
+        run(name, **stages[name]["inputs"], OUTPUT=tmp_path / "out.docx")
+
+
+@pytest.mark.parametrize("name", ["qualitycontrol", "exposurefactors", "extractmaxima", "fitextremes"])
+def test_an_input_is_never_overwritten(name, stages):
+    (path,) = stages[name]["inputs"].values()
+    before = hashlib.sha256(Path(path).read_bytes()).digest()
+    with pytest.raises(QgsProcessingException, match="inputs are never changed"):
+        run(name, **stages[name]["inputs"], OUTPUT=path)
+    assert hashlib.sha256(Path(path).read_bytes()).digest() == before
+
+
+@pytest.mark.parametrize("suffix", [".shp", ".geojson", ".csv"])
+def test_other_formats_chain_to_the_same_fits(suffix, stages, tmp_path):
+    maxima = run("extractmaxima", **stages["extractmaxima"]["inputs"], OUTPUT=tmp_path / f"maxima é{suffix}")["OUTPUT"]
+    fits = table(run("fitextremes", INPUT=maxima, OUTPUT=tmp_path / "fits.gpkg")["OUTPUT"])
+    expected = table(stages["fitextremes"]["output"])
+    assert fits.station.tolist() == expected.station.tolist()
+    assert fits.v50.tolist() == pytest.approx(expected.v50.tolist())
+    assert fits.wkt.notna().all()
+
+
+def test_a_table_can_be_added_to_an_existing_geopackage(stages, tmp_path):
+    path = run("zonemap", **stages["zonemap"]["inputs"], OUTPUT=tmp_path / "all.gpkg")["OUTPUT"]
+    run("fitextremes", **stages["fitextremes"]["inputs"], OUTPUT=f"ogr:dbname='{path}' table=\"fits\" (geom)")
+    assert QgsVectorLayer(f"{path}|layername=fits").featureCount() == 5
+    assert QgsVectorLayer(f"{path}|layername=all").featureCount() > 0
+
+
+def test_a_missing_library_is_named_with_its_remedy(stages, monkeypatch):
+    monkeypatch.setattr(dependencies, "REQUIRED", ("numpy", "no_such_library"))
+    with pytest.raises(QgsProcessingException, match=r"needs no_such_library .*install"):
+        run("zonemap", **stages["zonemap"]["inputs"], OUTPUT="TEMPORARY_OUTPUT")
+
+
+def test_the_provider_loads_without_the_heavy_libraries():
+    script = """
+import sys
+from qgis.core import QgsApplication
+sys.modules.update(dict.fromkeys(["numpy", "scipy", "pandas", "pyproj", "shapely", "rasterio"]))
+from windhazard.processing.provider import ALGORITHMS
+print(sum(bool(algorithm().define()) for algorithm in ALGORITHMS))
+"""
+    result = subprocess.run([sys.executable, "-I", "-c", script], capture_output=True, text=True)
+    assert result.stdout.strip() == "11", result.stderr

@@ -1,0 +1,79 @@
+"""Makers of test inputs. Rasters are written with GDAL itself, not with the code under test."""
+
+import numpy as np
+from osgeo import gdal, osr
+
+from windhazard.algorithms.monitor import Monitor
+from windhazard.algorithms.stations import Archive, Series, Station, Step, write_archive
+
+HOUR = 3600
+
+
+class Recorder(Monitor):
+    def __init__(self):
+        self.infos, self.warnings = "", ""
+
+    def info(self, message):
+        self.infos += message + "\n"
+
+    def warn(self, message):
+        self.warnings += message + "\n"
+
+
+def seconds(text):
+    return int(np.datetime64(text, "s").astype(np.int64))
+
+
+def hours(start, end, step=1):
+    return np.arange(seconds(start), seconds(end), step * HOUR)
+
+
+def hourly(speeds, start="2020-01-01", step=1, **columns):
+    return Series.of(seconds(start) + np.arange(len(speeds)) * step * HOUR, speeds, **columns)
+
+
+def archive_of(path, records, steps=("importstations", "qualitycontrol")):
+    """``records`` maps a Station, or its id, to its Series."""
+    with write_archive(path, [Step(name) for name in steps]) as writer:
+        for station, series in records.items():
+            writer.add(Station(station, lon=5.0, lat=52.0) if isinstance(station, str) else station, series)
+    return Archive(path)
+
+
+def geotiff(path, values, transform, crs="EPSG:3035", nodata=None, scale=None):
+    values = np.asarray(values)
+    kinds = {"uint8": gdal.GDT_Byte, "int16": gdal.GDT_Int16, "float32": gdal.GDT_Float32, "float64": gdal.GDT_Float64}
+    file = gdal.GetDriverByName("GTiff").Create(
+        str(path), values.shape[1], values.shape[0], 1, kinds[values.dtype.name]
+    )
+    file.SetGeoTransform(transform)
+    if crs:
+        file.SetProjection(wkt(crs))
+    band = file.GetRasterBand(1)
+    band.WriteRaster(0, 0, values.shape[1], values.shape[0], values.tobytes())
+    if nodata is not None:
+        band.SetNoDataValue(nodata)
+    if scale:
+        band.SetScale(scale)
+    file.FlushCache()
+    return path
+
+
+def wkt(crs):
+    reference = osr.SpatialReference()
+    reference.SetFromUserInput(crs)
+    return reference.ExportToWkt()
+
+
+def optimal_interpolation(lon, lat, innovation, ratios, radius_km, at_lon, at_lat):
+    """The direct solution on exact geodesics: the increment, and the error variance in units of σb²."""
+    from pyproj import Geod
+
+    def correlation(x, y):
+        pairs = np.broadcast_arrays(np.ravel(x)[:, None], np.ravel(y)[:, None], np.asarray(lon), np.asarray(lat))
+        distance = Geod(ellps="WGS84").inv(*(axis.flatten() for axis in pairs))[2].reshape(pairs[0].shape)
+        return np.exp(-((distance / 1000 / radius_km) ** 2))
+
+    rho = correlation(at_lon, at_lat)
+    gain = np.linalg.solve(correlation(lon, lat) + np.eye(len(lon)) * ratios, rho.T).T
+    return gain @ innovation, 1 - (gain * rho).sum(axis=1)
