@@ -16,6 +16,7 @@ import pandas as pd
 from .columns import key
 from .errors import InputError
 from .files import PathLike
+from .monitor import LOG, Monitor
 
 _SEPARATORS = (",", ";", "\t", "|")
 _HEADER_WITHIN = 2000  # lines; KNMI's preamble lists every station asked for
@@ -40,15 +41,17 @@ class Header:
         return [key(name) for name in self.names]
 
 
-def decode(data: bytes) -> str:
+def decode(data: bytes, name: str, monitor: Monitor) -> str:
     """Text with plain line ends, from Unicode in any marked form, UTF-8, or else Windows-1252."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
+    encoding = next((codec for mark, codec in _MARKS if data.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and data[:200].count(0) > len(data[:200]) // 3:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
         text = data.decode("cp1252", errors="replace")
+        if b"\0" not in data:
+            monitor.info(f"{name} is not Unicode, and is read as Windows-1252. If names look wrong, save it as UTF-8.")
     text = text.rstrip("\x1a")  # the end-of-file mark of DOS
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
@@ -108,11 +111,11 @@ def _line_breaks_in_cells(rows: pd.DataFrame) -> int:
     return sum(str(cell).count("\n") for column in rows for cell in rows[column].dropna())
 
 
-def read_table(path: PathLike) -> pd.DataFrame:
+def read_table(path: PathLike, monitor: Monitor = LOG) -> pd.DataFrame:
     """A small table as text. Its header is the first line, comments aside, that has a cell for most columns."""
     path = Path(path)
     try:
-        text = decode(path.read_bytes())
+        text = decode(path.read_bytes(), path.name, monitor)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
     text = re.sub(r"\A(?:(?:#|sep=).*\n|\s*\n)+", _last_comment_if_header(text), text)

@@ -42,6 +42,10 @@ CREATE TABLE IF NOT EXISTS gpkg_metadata_reference (
 CREATE TABLE IF NOT EXISTS gpkg_extensions (
   table_name TEXT, column_name TEXT, extension_name TEXT NOT NULL, definition TEXT NOT NULL, scope TEXT NOT NULL,
   UNIQUE (table_name, column_name, extension_name));
+DELETE FROM layer_styles;
+DELETE FROM gpkg_metadata_reference;
+DELETE FROM gpkg_metadata;
+DELETE FROM gpkg_extensions WHERE extension_name = 'gpkg_metadata';
 """
 _METADATA_EXTENSION = "http://www.geopackage.org/spec120/#extension_metadata"
 _QGIS_METADATA = "http://mrcc.com/qgis.dtd"
@@ -97,8 +101,6 @@ def describe_layer(path: Path, table: str, style: str, metadata: str) -> None:
         db.executescript(_DESCRIPTIONS)
         register_table(db, "layer_styles")
         column = db.execute("SELECT column_name FROM gpkg_geometry_columns WHERE table_name = ?", (table,)).fetchone()
-        for earlier in ("layer_styles", "gpkg_metadata_reference", "gpkg_metadata"):
-            db.execute(f"DELETE FROM {earlier}")  # nosec B608: the names are ours
         db.execute(
             "INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name, f_geometry_column, styleName, "
             "styleQML, useAsDefault) VALUES ('', '', ?, ?, 'Wind Hazard', ?, 1)",
@@ -111,7 +113,6 @@ def describe_layer(path: Path, table: str, style: str, metadata: str) -> None:
             "INSERT INTO gpkg_metadata_reference (reference_scope, table_name, md_file_id) VALUES ('table', ?, ?)",
             (table, row),
         )
-        db.execute("DELETE FROM gpkg_extensions WHERE extension_name = 'gpkg_metadata'")
         db.executemany(
             "INSERT INTO gpkg_extensions VALUES (?, NULL, 'gpkg_metadata', ?, 'read-write')",
             [(name, _METADATA_EXTENSION) for name in ("gpkg_metadata", "gpkg_metadata_reference")],

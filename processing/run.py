@@ -140,7 +140,7 @@ class Run:
         as_saved = layer is None or not (layer.isSpatial() or layer.subsetString() or layer.isModified())
         as_saved = as_saved and (layer is None or (layer.providerType() == "ogr" and not layer.vectorJoins()))
         if is_text_table(path) and whole and as_saved:
-            features = Features(read_table(str(path)))
+            features = Features(read_table(str(path), self.monitor))
         else:
             source = self.algorithm.parameterAsSource(self.parameters, name, self.context)
             if source is None:

@@ -93,7 +93,8 @@ def build() -> Any:
     for row, stage in enumerate(STAGES):
         model.addChildAlgorithm(stage_child(stage, row))
     model.updateDestinationParameters()
-    model.setHelpContent({"ALG_DESC": HELP, "SHORT_DESCRIPTION": HELP})
+    helps = {definition.name(): definition.help() for definition in WindMap().define()}
+    model.setHelpContent({"ALG_DESC": HELP, "SHORT_DESCRIPTION": HELP, **{name: helps[name] for name in inputs}})
     return model
 
 

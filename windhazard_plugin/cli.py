@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import shutil
-import subprocess  # nosec B404: starting qgis_process is this module's job
+import subprocess  # nosec B404
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -88,13 +88,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
             file=sys.stderr,
         )
         return 2
-    command = [executable, *qgis_arguments(arguments)]
+    command = [executable, *qgis_arguments(arguments)]  # a list, which no shell reads
     with plugin_environment(executable) as environment:
         if command[1:] == ["list"]:
             listed = subprocess.run(command, env=environment, stdout=subprocess.PIPE, text=True, check=False)  # nosec B603
             print("\n".join(line.strip() for line in listed.stdout.splitlines() if "windhazard:" in line))
             return listed.returncode
-        with subprocess.Popen(command, env=environment) as process:  # nosec B603: a list, with no shell
+        with subprocess.Popen(command, env=environment) as process:  # nosec B603
             while True:
                 try:
                     return process.wait()

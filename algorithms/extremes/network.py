@@ -103,6 +103,9 @@ def _faults(
     repeated = pd.DataFrame({"group": codes, "year": years})[present & (years != "")].duplicated()
     for row in repeated.index[repeated][::-1]:
         faults[codes[row]] = f"the year {years[row]} has several values, so these are not yearly maxima"
+    dated = pd.Series(years).str.contains(r"\d").to_numpy(dtype=bool)
+    for row in np.flatnonzero(present & ~dated & (np.bincount(codes, dated)[codes] > 0)):
+        faults[codes[row]] = f"a row has {years[row]!r} for its year, and may be a total"
     exposure = pd.Series(columns.texts(table, ("exposure",))[present]).groupby(codes[present]).nunique()
     faults[exposure.index[exposure > 1]] = "corrected and uncorrected speeds are mixed"
     for row in np.flatnonzero(unreadable)[::-1]:

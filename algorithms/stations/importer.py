@@ -63,11 +63,15 @@ def import_stations(
             series = _merge(station.station, _parked_parts(parked, station.station), monitor)
             if np.isnan(series.speed).all():
                 station = replace(station, status="no wind speeds in its files")
-                monitor.warn(f"Station {station.station} has no wind speeds in its files.")
+            if station.status != OK:
+                monitor.warn(f"Station {station.station} has {station.status}. It stays out of fits and maps.")
             archive.add(station, series)
             written.append(station)
         if all(station.status != OK for station in written):
-            raise InputError(f"The files in {folder} hold no wind speeds. Check that the speed column is filled.")
+            raise InputError(
+                f"No usable station in {folder}: {written[0].station} has {written[0].status}. Correct the files or "
+                "the station list; a station that was moved needs an id for each site."
+            )
     _report(written, monitor)
     return written
 
@@ -77,7 +81,7 @@ def _records(folder: Path, unit: str, monitor: Monitor) -> Iterator[tuple[Statio
     assumptions: dict[str, None] = {}
     read = 0
     for path in monitor.each(sources.files_in(folder)):
-        for name, result in _readings(path, unit):
+        for name, result in _readings(path, unit, monitor):
             label = f"{path.relative_to(folder) if path != folder else path.name}{name and ' > ' + name}"
             if isinstance(result, InputError):
                 problems.append(f"{label}: {result}")
@@ -96,12 +100,12 @@ def _records(folder: Path, unit: str, monitor: Monitor) -> Iterator[tuple[Statio
         monitor.info(assumption)
 
 
-def _readings(path: Path, unit: str) -> Iterator[tuple[str, Reading | InputError]]:
+def _readings(path: Path, unit: str, monitor: Monitor) -> Iterator[tuple[str, Reading | InputError]]:
     """What each text in a file holds, or why it cannot be read."""
     try:
         for name, data in sources.contents(path):
             try:
-                yield name, _read(decode(data), unit)
+                yield name, _read(decode(data, name or path.name, monitor), unit)
             except InputError as error:
                 yield name, error
     except InputError as error:

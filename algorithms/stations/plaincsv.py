@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from .. import columns
-from ..defaults import CORRECTED, MEASURED, METRES_PER_SECOND
+from ..defaults import CORRECTED, MEASURED, METRES_PER_SECOND, OK
 from ..delimited import Header, read_rows
 from ..errors import InputError
 from ..monitor import listing
 from .reading import Reading, rows_by_station
 from .series import Flag, Series, Station
-from .stationlist import describe, site_columns
+from .stationlist import MIXED, describe, site_columns
 from .times import parse_times
 
 _TIME = ("time", "datetime", "date_time", "timestamp", "date")
@@ -32,6 +32,7 @@ def recognises(header: Header) -> bool:
 def read(text: str, header: Header, unit: str) -> Reading:
     """``unit`` is that of speeds whose header names none."""
     rows, damaged = read_rows(text, header)
+    rows = _without_units_row(rows)
     assumptions = ["Speeds in plain tables are taken as 10-minute means."]
     ids = columns.texts(rows, columns.STATION)
     time, zoneless = parse_times(_time_cells(rows))
@@ -52,15 +53,26 @@ def read(text: str, header: Header, unit: str) -> Reading:
         )
 
     series = Series.of(np.where(readable, time, 0), speed, direction, gust, flags)
-    sites = site_columns(rows, "the table")
+    sites = site_columns(rows if readable.all() else rows.where(pd.Series(readable), axis=0), "the table")
     corrected = columns.texts(rows, ("exposure",)) == CORRECTED
     records = []
     for station, index in rows_by_station(ids, readable):
-        if corrected[index].any() != corrected[index].all():
-            raise InputError(f"station {station} has both corrected and measured speeds. Keep one kind.")
-        known = Station(station, source="CSV", exposure=CORRECTED if corrected[index[0]] else MEASURED)
+        exposure = CORRECTED if corrected[index[0]] else MEASURED
+        status = MIXED if corrected[index].any() != corrected[index].all() else OK
+        known = Station(station, source="CSV", exposure=exposure, status=status)
         records.append((describe(known, sites, index), series.take(index)))
     return Reading(records, damaged + int((~readable).sum()), assumptions)
+
+
+def _without_units_row(rows: pd.DataFrame) -> pd.DataFrame:
+    """Data loggers put units in a row under the header. Those of the speeds move up into it."""
+    if rows.empty or not np.isnan(parse_times(_time_cells(rows[:1]))[0][0]):
+        return rows
+    units = {}
+    for column in filter(None, (columns.find(rows.columns, names) for names in (_SPEED, _GUST))):
+        if columns.numbers(rows[column][:1])[1][0] and _stated_unit(column) is None:
+            units[column] = f"{column} ({rows[column][0].strip(' ()[]')})"
+    return rows[1:].reset_index(drop=True).rename(columns=units) if units else rows
 
 
 def _time_cells(rows: pd.DataFrame) -> pd.Series:

@@ -11,12 +11,14 @@ import numpy as np
 import pandas as pd
 
 from .. import columns
+from ..defaults import OK
 from ..errors import InputError
 from ..monitor import Monitor, listing
 from .series import Station
 
 HEIGHT = ("height", "anemometer_height")
 ALTITUDE = ("altitude", "elevation", "alt", "elev")
+MIXED = "both corrected and measured speeds"
 _HIGHEST_MAST = 300.0
 _SAME = {"lon": 1e-3, "lat": 1e-3, "altitude": 1.0, "height": 0.01}  # differences that are only rounding
 
@@ -41,16 +43,13 @@ def site_columns(table: pd.DataFrame, what: str) -> dict[str, np.ndarray]:
 
 
 def describe(station: Station, sites: dict[str, np.ndarray], rows: np.ndarray) -> Station:
-    """The station with whatever these rows say of it. They must agree."""
+    """The station with whatever these rows say of it. Its status tells if they disagree."""
     changes: dict[str, Any] = {}
     for name, tolerance in _SAME.items():
         values = sites[name][rows]
         values = values[~np.isnan(values)]
         if values.size and np.ptp(values) > tolerance:
-            raise InputError(
-                f"Station {station.station} has more than one {name}: {values.min():g} and {values.max():g}. "
-                "Keep one, or give each site its own station id."
-            )
+            changes["status"] = f"more than one {name} ({values.min():g} and {values.max():g})"
         if values.size:
             changes[name] = float(values[-1])
     if "height" in changes:
@@ -61,13 +60,14 @@ def describe(station: Station, sites: dict[str, np.ndarray], rows: np.ndarray) -
 
 def combine(parts: Sequence[Station]) -> Station:
     """One station from what several files say of it."""
+    status = next((part.status for part in parts if part.status != OK), OK)
     if len({part.exposure for part in parts}) > 1:
-        raise InputError(f"Station {parts[0].station} has both corrected and measured speeds. Keep one kind.")
+        status = MIXED
     sites = {name: np.array([getattr(part, name) for part in parts]) for name in ("lon", "lat", "altitude")}
     sites["height"] = np.array([math.nan if part.height_assumed else part.height for part in parts])
     sites["name"] = np.array([part.name for part in parts], dtype=object)
     source = ", ".join(sorted({part.source for part in parts}))
-    return describe(replace(parts[0], source=source), sites, np.arange(len(parts)))
+    return describe(replace(parts[0], source=source, status=status), sites, np.arange(len(parts)))
 
 
 class StationList:
@@ -79,14 +79,14 @@ class StationList:
         self._sites = site_columns(table, "the station list")
         if np.isnan(self._sites["lon"]).all() and np.isnan(self._sites["height"]).all():
             raise InputError(f"The station list has neither positions nor heights. {remedy}")
-        self._bare = np.array([station.lstrip("0") for station in self._ids], dtype=object)
+        self._bare = np.array([station.removesuffix(".0").lstrip("0") for station in self._ids], dtype=object)
 
     def apply(self, stations: Sequence[Station], monitor: Monitor) -> list[Station]:
         described, absent = [], []
         ids = {station.station for station in stations}
         for station in stations:
             rows = np.flatnonzero(self._ids == station.station)
-            if not rows.size:  # spreadsheets drop leading zeros
+            if not rows.size:  # spreadsheets drop leading zeros, and add decimals
                 rows = np.flatnonzero(self._bare == station.station.lstrip("0"))
                 rows = np.array([row for row in rows if self._ids[row] not in ids], dtype=int)
                 if rows.size:

@@ -4,6 +4,7 @@ import hashlib
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 from inqgis import Feedback, algorithm, new_context, run, table
@@ -79,9 +80,11 @@ def test_the_file_has_its_fields_its_style_and_its_history(name, stages):
 
 
 @each
-def test_a_background_run_loads_a_named_and_styled_layer(name, stages, qgis_iface):
-    from processing.gui.Postprocessing import handleAlgorithmResults
+def test_a_background_run_loads_a_named_and_styled_layer(name, stages, monkeypatch):
+    from processing.gui import Postprocessing
 
+    window = Mock(**{"layerTreeView.return_value.currentNode.return_value": None})  # QGIS 3.40 asks for its panel
+    monkeypatch.setattr(Postprocessing, "iface", window, raising=False)
     _, _, title, renderer = CONTRACT[name]
     output = QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", QgsProject.instance())
     found, context, feedback, loop, outcome = algorithm(name), new_context(), Feedback(), QEventLoop(), []
@@ -92,7 +95,7 @@ def test_a_background_run_loads_a_named_and_styled_layer(name, stages, qgis_ifac
     assert outcome == [True], feedback.errors
     assert feedback.steps == sorted(feedback.steps)
     assert len(feedback.steps) > 2
-    handleAlgorithmResults(found, context, feedback)
+    Postprocessing.handleAlgorithmResults(found, context, feedback)
     (layer,) = QgsProject.instance().mapLayers().values()
     assert layer.name() == layer.metadata().title() == title
     assert renderer is None or layer.renderer().type() == renderer

@@ -67,9 +67,10 @@ def test_the_shipped_model_is_valid_and_up_to_date():
 
     def outline(model):
         steps = {name: sorted(step.parameterSources()) for name, step in model.childAlgorithms().items()}
-        return steps, {
-            d.name(): (d.description(), d.help(), d.defaultValue() or None) for d in model.parameterDefinitions()
+        inputs = {
+            item.name(): (item.description(), item.defaultValue() or None) for item in model.parameterDefinitions()
         }
+        return steps, inputs, model.helpContent()
 
     assert algorithm(MODEL).validate() == (True, [])
     assert outline(algorithm(MODEL)) == outline(builder.build()), "run: make model"

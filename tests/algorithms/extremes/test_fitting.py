@@ -146,6 +146,7 @@ def test_the_table_has_the_contracts_fields_for_each_period():
         (group("B", [20] * 12 + [21, 22, 25]), "too many equal values"),
         (group("B", [*GOOD, "about 30"]), "text among the numbers: 'about 30'"),
         (group("B", GOOD).assign(year=1990), "the year 1990 has several values"),
+        (group("B", GOOD).replace({"year": {19: "Mean"}}), "'Mean' for its year"),
         (group("B", [None], status="not corrected: why"), "not corrected: why"),
         (group("B", GOOD, exposure=["corrected", "uncorrected"] * 10), "are mixed"),
         (group(None, GOOD), "name no station"),

@@ -94,6 +94,20 @@ def test_units(load, header, unit, speed):
     assert (series.speed[0], series.gust[0]) == pytest.approx((speed, 2 * speed))
 
 
+def test_units_in_a_row_of_their_own_count(load, log):
+    assert load({"a.csv": "station,time,speed\n-,UTC,[kt]\nA,2020-01-01,36\n"}).series("A").speed == pytest.approx(
+        [18.52]
+    )
+    assert "could not be read" not in log.warnings
+
+
+def test_a_station_in_two_places_does_not_stop_the_others(load, log):
+    rows = "A,2020-01-01,1,5,52\nA,2020-01-02,1,6,52\nB,2020-01-01,1,5,50\nTotal,,3,16,154\n"
+    archive = load({"a.csv": "station,time,speed,lon,lat\n" + rows})
+    assert [station.status for station in archive.stations] == ["more than one lon (5 and 6)", "ok"]
+    assert "Station A has more than one lon" in log.warnings
+
+
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
@@ -127,7 +141,7 @@ def test_times(text, expected):
         ({"a.csv": CSV.replace("speed", "speed (Bft)")}, "unit of its column"),
         ({"a.csv": CSV.replace("time", "time (CET)")}, "times are in 'CET'"),
         ({"a.csv": CSV.replace("270", "W").replace("280", "W")}, "directions are text"),
-        ({"a.csv": CSV.replace("5.5", "").replace(",6,", ",,")}, "hold no wind speeds"),
+        ({"a.csv": CSV.replace("5.5", "").replace(",6,", ",,")}, "A has no wind speeds"),
         ({"a.gz": gzip.compress(CSV.encode())[:-12]}, "cut short"),
         ({"a.csv": "station,time,speed,lon,lat\nA,2020-01-01,1,5,52\nA,2020-01-02,1,6,52\n"}, "more than one lon"),
     ],
