@@ -12,13 +12,13 @@ from qgis.PyQt.QtGui import QIcon
 from ..algorithms.about import RESOURCES
 from ..algorithms.errors import WindHazardError
 from .dependencies import missing_libraries_message
+from .threads import keep_python_state
 from .values import complaint
 
 if TYPE_CHECKING:
     from .run import Run
 
 ICON = str(RESOURCES / "icons" / "windhazard.svg")
-GROUPS = {"stations": "Stations", "terrain": "Terrain", "extremes": "Extremes", "maps": "Maps", "chain": "Whole chain"}
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -45,10 +45,10 @@ class Algorithm(QgsProcessingAlgorithm):
         return self.TITLE
 
     def groupId(self) -> str:
-        return self.GROUP
+        return self.GROUP  # a model's group has its name for an id, and must share the folder
 
     def group(self) -> str:
-        return GROUPS[self.GROUP]
+        return self.GROUP
 
     def icon(self) -> Any:
         return QIcon(ICON)
@@ -78,6 +78,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
         if message := missing_libraries_message():
             raise QgsProcessingException(message)
+        keep_python_state()
         from .run import FeedbackMonitor, Run
 
         try:

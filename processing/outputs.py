@@ -153,5 +153,6 @@ class Outputs:
         project = getattr(request, "destinationProject", None)
         if project is not None:
             details = QgsProcessingContext.LayerDetails(request.destinationName or presentation.title, project, name)
+            details.layerSortKey = presentation.stacking  # read by QGIS 3.32 and later
             self._context.addLayerToLoadOnCompletion(destination, details)
             self._context.layerToLoadOnCompletionDetails(destination).setPostProcessor(presentation.post_processor())

@@ -56,6 +56,9 @@ class Presentation:
         # Only the layout is kept: a waiting post-processor must not hold the features.
         features = product.features
         self._layout = features and (features.fields(), features.wkb_type)
+        # Points go above polygons, and those above rasters.
+        polygons = features and QgsWkbTypes.geometryType(features.wkb_type) == QgsWkbTypes.GeometryType.PolygonGeometry
+        self.stacking = 0 if features is None else 1 if polygons else 2
 
     def apply(self, layer: Any) -> None:
         if self._style and layer.isSpatial():

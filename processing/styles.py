@@ -6,7 +6,9 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from qgis.core import (
+    QgsBasicNumericFormat,
     QgsCategorizedSymbolRenderer,
+    QgsColorRampLegendNodeSettings,
     QgsColorRampShader,
     QgsFillSymbol,
     QgsGradientColorRamp,
@@ -132,6 +134,7 @@ def zones(values: Sequence[float]) -> Style:
             for number, value in enumerate(values)
         ]
         layer.setRenderer(QgsCategorizedSymbolRenderer("v_ref", categories))
+        layer.setOpacity(0.75)  # older QGIS may load the zones above the stations
 
     return style
 
@@ -144,6 +147,10 @@ def surface(low: float, high: float, colours: Sequence[str]) -> Style:
         ramp.setColorRampItemList(
             [QgsColorRampShader.ColorRampItem(at, QColor(colour), f"{at:.1f}") for at, colour in zip(levels, colours)]
         )
+        legend, digits = QgsColorRampLegendNodeSettings(), QgsBasicNumericFormat()
+        digits.setNumberDecimalPlaces(2)
+        legend.setNumericFormat(digits)
+        ramp.setLegendSettings(legend)
         shader = QgsRasterShader(low, top)
         shader.setRasterShaderFunction(ramp)
         renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader)

@@ -29,7 +29,7 @@ class WindMap(Algorithm):
     the same chain in the model designer, from Plugins > Wind Hazard.
     """
 
-    ID, TITLE, GROUP = "windmap", "Wind map", "chain"
+    ID, TITLE, GROUP = "windmap", "Wind map", "Whole chain"
 
     def define(self) -> list[Any]:
         inputs = {name: definition_of(stage, own, name) for stage in STAGES for own, name in stage.exposed.items()}

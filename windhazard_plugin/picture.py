@@ -57,6 +57,7 @@ def _write(files: Mapping[str, Path], folder: Path, simulated_cover: Path | None
         project.addMapLayer(layer, False)
         node = project.layerTreeRoot().insertLayer(0, layer)
         node.setItemVisibilityChecked(layer in shown)
+    layers["ZONES"].setOpacity(1)
     area = layers["MAP"]
     project.setCrs(area.crs())
     project.viewSettings().setDefaultViewExtent(QgsReferencedRectangle(area.extent(), area.crs()))

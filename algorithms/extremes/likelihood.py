@@ -14,7 +14,8 @@ def estimate(samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     x = samples - lowest[:, None]
     mean = x.mean(axis=1)
     x /= mean[:, None]  # now the mean is 1, and the root lies between 0 and 1
-    low, high = np.zeros(len(x)), np.ones(len(x))
+    low: np.ndarray = np.zeros(len(x))
+    high: np.ndarray = np.ones(len(x))
     scale = np.minimum(x.std(axis=1) * np.sqrt(6) / np.pi, 0.99)
     for _ in range(_ITERATIONS):
         weight = np.exp(x * (-1 / scale[:, None]))

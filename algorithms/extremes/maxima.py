@@ -62,7 +62,7 @@ def yearly_maxima(
         return int(bounds[year] + own.argmax()) if own.size and own.max() >= 0 else -1
 
     peaks = np.array([highest(year) for year in range(len(years))])
-    waiting = set(np.flatnonzero(complete & (peaks >= 0)).tolist())
+    waiting = set(map(int, np.flatnonzero(complete & (peaks >= 0))))
     while waiting:
         year = max(sorted(waiting), key=lambda candidate: speed[peaks[candidate]])
         waiting.remove(year)

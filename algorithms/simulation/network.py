@@ -61,7 +61,7 @@ def simulate_network(
             wind.speed * island.true_factors(cover, x[row], y[row], table.height[row])[sector_of(wind.direction, 12)]
         )
         speed[rng.choice(np.flatnonzero(wind.speed[24:-24] < 4) + 24, _SPIKES)] = _SPIKE_SPEED
-        times = times or iso_times(wind.time).tolist()
+        times = times or list(map(str, iso_times(wind.time)))
         lines = map(f"{station},%s,%.1f,%d\n".__mod__, zip(times, speed.tolist(), wind.direction.tolist()))
         text = "# Simulated data: no anemometer measured this.\nstation,time,speed (m/s),direction\n" + "".join(lines)
         (files.records / f"{station}.csv.gz").write_bytes(gzip.compress(text.encode(), 1, mtime=0))

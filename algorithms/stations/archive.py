@@ -143,7 +143,7 @@ class ArchiveWriter:
         if np.any(np.diff(series.time) <= 0):
             raise InputError(f"The times of station {station.station} do not rise. Sort them, and remove repeats.")
         valid = series.speed[series.valid]
-        first, last = iso_times(series.time[[0, -1]]).tolist() if len(series) else (None, None)
+        first, last = map(str, iso_times(series.time[[0, -1]])) if len(series) else (None, None)
         self._db.execute(
             "INSERT INTO stations VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
             (

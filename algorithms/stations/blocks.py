@@ -24,7 +24,7 @@ def pack(series: Series) -> dict[str, bytes]:
 
 def unpack(blocks: Mapping[str, bytes]) -> Series:
     """The reverse of ``pack``. Damage raises ``ValueError``: zlib checks each block's sum."""
-    columns = {}
+    columns: dict[str, np.ndarray] = {}
     try:
         for name, dtype in _TYPES.items():
             planes = np.frombuffer(zlib.decompress(blocks[name]), np.uint8).reshape(np.dtype(dtype).itemsize, -1)

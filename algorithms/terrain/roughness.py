@@ -73,7 +73,7 @@ def sample_roughness(
         status = "no position" if np.isnan(lon[row]) else "outside the land cover"
         if on_raster[row]:
             codes, shares = class_shares(landcover, lon[row], lat[row], sectors)
-            lengths = np.array(table.lookup(codes.tolist(), landcover.nodata, landcover.name))
+            lengths = np.array(table.lookup(list(codes), landcover.nodata, landcover.name))
             classes.update(codes[~np.isnan(lengths)].astype(int).tolist())
             z0, coverage = _log_mean(np.nan_to_num(lengths, nan=table.sea) if nodata_is_sea else lengths, shares)
             status = OK if coverage.any() else "the land cover is nodata all round"

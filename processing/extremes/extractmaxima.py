@@ -21,7 +21,7 @@ class ExtractMaxima(Algorithm):
     A station without a usable year keeps one row, with no speed and a status that says why.
     """
 
-    ID, TITLE, GROUP = "extractmaxima", "Extract maxima", "extremes"
+    ID, TITLE, GROUP = "extractmaxima", "Extract maxima", "Extremes"
 
     def define(self) -> list[Any]:
         return [

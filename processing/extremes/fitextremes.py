@@ -23,7 +23,7 @@ class FitExtremes(Algorithm):
     that cannot be fitted keeps its row, with a status that says why.
     """
 
-    ID, TITLE, GROUP = "fitextremes", "Fit extremes", "extremes"
+    ID, TITLE, GROUP = "fitextremes", "Fit extremes", "Extremes"
 
     def define(self) -> list[Any]:
         return [

@@ -25,7 +25,7 @@ class Bratseth(Algorithm):
     the regional field: a single site may differ more, by about the leave-one-out error in the log.
     """
 
-    ID, TITLE, GROUP = "bratseth", "Bratseth analysis", "maps"
+    ID, TITLE, GROUP = "bratseth", "Bratseth analysis", "Maps"
 
     def define(self) -> list[Any]:
         return [

@@ -23,7 +23,7 @@ class ZoneMap(Algorithm):
     clearly above v_ref.
     """
 
-    ID, TITLE, GROUP = "zonemap", "Zone map", "maps"
+    ID, TITLE, GROUP = "zonemap", "Zone map", "Maps"
 
     def define(self) -> list[Any]:
         return [

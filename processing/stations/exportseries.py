@@ -18,7 +18,7 @@ class ExportSeries(Algorithm):
     are written too, with the flag spike or speed_limit. Import stations reads the file back, flags and all.
     """
 
-    ID, TITLE, GROUP = "exportseries", "Export series", "stations"
+    ID, TITLE, GROUP = "exportseries", "Export series", "Stations"
 
     def define(self) -> list[Any]:
         output = QgsProcessingParameterFileDestination("OUTPUT", "Series", "CSV files (*.csv)")

@@ -24,7 +24,7 @@ class ImportStations(Algorithm):
     series shows them. Files and rows that cannot be read are named in the log.
     """
 
-    ID, TITLE, GROUP = "importstations", "Import stations", "stations"
+    ID, TITLE, GROUP = "importstations", "Import stations", "Stations"
 
     def define(self) -> list[Any]:
         folder = QgsProcessingParameterFile(

@@ -21,7 +21,7 @@ class QualityControl(Algorithm):
     Hours within two of reported thunder are marked, so that Extract maxima can leave them out or take only them.
     """
 
-    ID, TITLE, GROUP = "qualitycontrol", "Quality control", "stations"
+    ID, TITLE, GROUP = "qualitycontrol", "Quality control", "Stations"
 
     def define(self) -> list[Any]:
         return [

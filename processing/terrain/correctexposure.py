@@ -19,7 +19,7 @@ class CorrectExposure(Algorithm):
     It keeps its row, with a status that says why, and stays out of fits and maps. An archive is corrected only once.
     """
 
-    ID, TITLE, GROUP = "correctexposure", "Correct exposure", "terrain"
+    ID, TITLE, GROUP = "correctexposure", "Correct exposure", "Terrain"
 
     def define(self) -> list[Any]:
         return [

@@ -22,7 +22,7 @@ class ExposureFactors(Algorithm):
     obstacles. A sector that gets no factor has a status that says why.
     """
 
-    ID, TITLE, GROUP = "exposurefactors", "Exposure factors", "terrain"
+    ID, TITLE, GROUP = "exposurefactors", "Exposure factors", "Terrain"
 
     def define(self) -> list[Any]:
         return [

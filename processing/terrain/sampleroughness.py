@@ -23,7 +23,7 @@ class SampleRoughness(Algorithm):
     sector's two footprints that lack it, and the log gives them for each station.
     """
 
-    ID, TITLE, GROUP = "sampleroughness", "Sample roughness", "terrain"
+    ID, TITLE, GROUP = "sampleroughness", "Sample roughness", "Terrain"
 
     def define(self) -> list[Any]:
         return [

@@ -1,6 +1,7 @@
 """What holds for each algorithm: the contract, help, progress, cancelling, styles, metadata and safe writing."""
 
 import hashlib
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -159,6 +160,28 @@ def test_a_missing_library_is_named_with_its_remedy(stages, monkeypatch):
     monkeypatch.setattr(dependencies, "REQUIRED", ("numpy", "no_such_library"))
     with pytest.raises(QgsProcessingException, match=r"needs no_such_library .*install"):
         run("zonemap", **stages["zonemap"]["inputs"], OUTPUT="TEMPORARY_OUTPUT")
+
+
+def test_background_runs_in_a_row_do_not_crash(stages):
+    script = """
+import sys
+from qgis.core import *
+from qgis.PyQt.QtCore import QEventLoop
+from windhazard.processing.maps.bratseth import Bratseth
+application = QgsApplication([], False)
+application.initQgis()
+algorithm, inputs = Bratseth().create(), {"STATIONS": sys.argv[1], "OUTPUT": "TEMPORARY_OUTPUT"}
+for _ in range(6):
+    context, feedback, loop = QgsProcessingContext(), QgsProcessingFeedback(), QEventLoop()
+    task = QgsProcessingAlgRunnerTask(algorithm, inputs, context, feedback)
+    task.executed.connect(lambda ok, _: (print(ok, flush=True), loop.quit()))
+    application.taskManager().addTask(task)
+    loop.exec()
+"""
+    environment = {**os.environ, "MALLOC_PERTURB_": "165"}  # glibc then spoils freed memory, so that its use shows
+    command = [sys.executable, "-I", "-c", script, stages["fitextremes"]["output"]]
+    result = subprocess.run(command, capture_output=True, text=True, env=environment)
+    assert result.stdout.split() == ["True"] * 6, result.stderr
 
 
 def test_the_provider_loads_without_the_heavy_libraries():
