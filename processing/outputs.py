@@ -152,7 +152,9 @@ class Outputs:
         request = self._parameters[name]
         project = getattr(request, "destinationProject", None)
         if project is not None:
-            details = QgsProcessingContext.LayerDetails(request.destinationName or presentation.title, project, name)
+            # A model's name for its output stands, unless it is only an id like MAP.
+            title = presentation.title if request.destinationName.isupper() else request.destinationName
+            details = QgsProcessingContext.LayerDetails(title or presentation.title, project, name)
             details.layerSortKey = presentation.stacking  # read by QGIS 3.32 and later
             self._context.addLayerToLoadOnCompletion(destination, details)
             self._context.layerToLoadOnCompletionDetails(destination).setPostProcessor(presentation.post_processor())

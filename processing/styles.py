@@ -10,6 +10,7 @@ from qgis.core import (
     QgsCategorizedSymbolRenderer,
     QgsColorRampLegendNodeSettings,
     QgsColorRampShader,
+    QgsFeatureRequest,
     QgsFillSymbol,
     QgsGradientColorRamp,
     QgsGradientStop,
@@ -22,12 +23,12 @@ from qgis.core import (
     QgsRendererRange,
     QgsSingleBandPseudoColorRenderer,
     QgsSingleSymbolRenderer,
+    QgsSymbolLayer,
     QgsTextBufferSettings,
     QgsTextFormat,
     QgsVectorLayerSimpleLabeling,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QPointF
 from qgis.PyQt.QtGui import QColor
 
 Style = Callable[[Any], None]
@@ -106,7 +107,11 @@ def flagged(layer: Any) -> None:
 
 def roughness(layer: Any) -> None:
     limits = (0.005, 0.02, 0.04, 0.08, 0.2, 0.5)
-    layer.setRenderer(_graduated("z0", limits, _ROUGHNESS, lambda colour: _fill(colour, "255,255,255,120", 0.05)))
+    renderer = _graduated("z0", limits, _ROUGHNESS, lambda colour: _fill(colour, "255,255,255,120", 0.05))
+    # Inner rings last, or each station's would be hidden by its neighbours' outer ones.
+    renderer.setOrderBy(QgsFeatureRequest.OrderBy([QgsFeatureRequest.OrderByClause("r_outer", False)]))
+    renderer.setOrderByEnabled(True)
+    layer.setRenderer(renderer)
 
 
 def factors(layer: Any) -> None:
@@ -114,9 +119,8 @@ def factors(layer: Any) -> None:
 
     def petal(colour: Any) -> Any:
         symbol = _marker(colour, "circle", 2.4)
-        mark = symbol.symbolLayer(0)
-        mark.setOffset(QPointF(0, -4.6))
-        symbol.setDataDefinedAngle(QgsProperty.fromField("sector"))
+        towards = QgsProperty.fromExpression("array(4.6 * sin(radians(sector)), -4.6 * cos(radians(sector)))")
+        symbol.symbolLayer(0).setDataDefinedProperty(QgsSymbolLayer.Property.PropertyOffset, towards)
         return symbol
 
     layer.setRenderer(_graduated("factor", (0.75, 0.85, 0.95, 1.05, 1.15, 1.25), _DIVERGING, petal))

@@ -15,7 +15,7 @@ from qgis.core import (
     QgsProcessingModelParameter,
 )
 from qgis.core import QgsProcessingModelChildParameterSource as Source
-from qgis.PyQt.QtCore import QPointF
+from qgis.PyQt.QtCore import QPointF, QSizeF
 
 from windhazard.processing.chain import MAIN_OUTPUTS, OUTPUTS, STAGES, Stage
 from windhazard.processing.provider import WindHazardProvider
@@ -56,6 +56,11 @@ def stage_child(stage: Stage, row: int) -> Any:
         # A step that is linked to a skipped one is skipped too, while a plain dependency only waits for it.
         layers = ", ".join(f"@{variable(source)}" for source in sources)
         item.addParameterSources(own, [Source.fromExpression(f"coalesce({layers})")])
+        item.comment().setDescription(
+            f"Takes the first of {layers} that exists. Update this if you rename those steps."
+        )
+        item.comment().setPosition(QPointF(1420, TOP + row * ROW))
+        item.comment().setSize(QSizeF(300, 90))
         dependencies += [QgsProcessingModelChildDependency(source) for source in names]
     item.setDependencies(dependencies)
     outputs: dict[str, Any] = {}
