@@ -12,7 +12,7 @@ ifneq ($(wildcard /usr/share/proj/proj.db),)
 export PROJ_DATA ?= /usr/share/proj
 endif
 
-.PHONY: demo test lint package model bench system clean
+.PHONY: demo test lint package model reference bench validate system clean
 
 # -I keeps the checkout off sys.path, where our processing/ would hide QGIS's.
 demo: $(READY)
@@ -33,14 +33,20 @@ lint: $(READY)
 
 package: $(READY)
 	"$(BIN)/python" -I tools/package.py dist
-	"$(BIN)/python" -I -m build --wheel --outdir dist . >/dev/null
+	"$(BIN)/python" -I -m build --wheel --outdir dist .
 	rm -rf build
 
 model: $(READY)
 	"$(BIN)/python" -I tools/build_model.py resources/models/windmap.model3
 
+reference: $(READY)
+	"$(BIN)/python" -I tools/build_reference.py docs/algorithms.md
+
 bench: $(READY)
-	"$(BIN)/python" -I benchmarks/run.py
+	"$(BIN)/python" -I benchmarks/speed.py
+
+validate: $(READY)
+	"$(BIN)/python" -I benchmarks/validate.py
 
 system:
 	@sh tools/install-system.sh

@@ -57,7 +57,7 @@ def stage_child(stage: Stage, row: int) -> Any:
         layers = ", ".join(f"@{variable(source)}" for source in sources)
         item.addParameterSources(own, [Source.fromExpression(f"coalesce({layers})")])
         item.comment().setDescription(
-            f"Takes the first of {layers} that exists. Update this if you rename those steps."
+            f"Takes the first of {layers} that exists. Renaming those steps breaks this."
         )
         item.comment().setPosition(QPointF(1420, TOP + row * ROW))
         item.comment().setSize(QSizeF(300, 90))

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -20,7 +21,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QEventLoop
 
-from windhazard.algorithms.about import VERSION
+from windhazard.algorithms.about import ROOT, VERSION
 from windhazard.processing import dependencies
 
 # Id: the inputs that have no default, the output's fields, its title, and its renderer.
@@ -61,6 +62,11 @@ def test_help_and_defaults(name):
         and definition.defaultValue() is None
     ]
     assert needed == CONTRACT.get(name, ["INPUT"])[0].split()
+
+
+def test_the_reference_page_is_up_to_date():
+    build = runpy.run_path(str(ROOT / "tools/build_reference.py"))["build"]
+    assert (ROOT / "docs/algorithms.md").read_text(encoding="utf-8") == build(), "run: make reference"
 
 
 @each

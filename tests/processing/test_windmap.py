@@ -1,4 +1,4 @@
-import importlib.util
+import runpy
 
 import numpy as np
 import pandas as pd
@@ -61,9 +61,7 @@ def test_the_model_gives_what_windmap_gives(inputs, changes, tmp_path):
 
 
 def test_the_shipped_model_is_valid_and_up_to_date():
-    specification = importlib.util.spec_from_file_location("build_model", ROOT / "tools/build_model.py")
-    builder = importlib.util.module_from_spec(specification)
-    specification.loader.exec_module(builder)
+    build = runpy.run_path(str(ROOT / "tools/build_model.py"))["build"]
 
     def outline(model):
         steps = {name: sorted(step.parameterSources()) for name, step in model.childAlgorithms().items()}
@@ -73,7 +71,7 @@ def test_the_shipped_model_is_valid_and_up_to_date():
         return steps, inputs, model.helpContent()
 
     assert algorithm(MODEL).validate() == (True, [])
-    assert outline(algorithm(MODEL)) == outline(builder.build()), "run: make model"
+    assert outline(algorithm(MODEL)) == outline(build()), "run: make model"
 
 
 def test_a_station_that_cannot_be_corrected_stays_out_of_the_map(inputs, tmp_path):

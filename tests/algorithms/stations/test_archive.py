@@ -1,5 +1,7 @@
 import sqlite3
 from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -44,6 +46,16 @@ def test_an_export_imports_as_the_same_series(tmp_path, rows):
     export_series(archive_of(tmp_path / "a.gpkg", {"0,7": series_of(rows)}), tmp_path / "a.csv")
     import_stations(tmp_path / "a.csv", tmp_path / "b.gpkg")
     assert_same(Archive(tmp_path / "b.gpkg").series("0,7"), series_of(rows))
+
+
+def test_format_1_still_opens(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "a.gpkg")) as db:
+        db.executescript(Path(__file__).with_name("format_1.sql").read_text())
+    archive = Archive(tmp_path / "a.gpkg")
+    assert archive.stations == (replace(STATION, name="Made up", lon=9.5, lat=54.5),)
+    assert [(step.algorithm, step.parameters) for step in archive.steps] == [("importstations", {"unit": "m/s"})]
+    stored = hourly([5.5, 29.3, 1, 0], direction=[270, 60, 1, np.nan], gust=[9] + [np.nan] * 3, flags=[0, 17, 0, 0])
+    assert_same(archive.series("007"), stored.take(np.array([0, 1, 3])))
 
 
 def test_the_export_is_plain(tmp_path):
