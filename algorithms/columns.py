@@ -16,12 +16,19 @@ LONGITUDE = ("lon", "longitude", "long", "lng")
 LATITUDE = ("lat", "latitude")
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_METRES = {"m|met(?:re|er)s?": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft|feet": 0.3048}
 _BLANK = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--")
 
 
 def key(name: object) -> str:
     """A column's name without case, spacing or a bracketed unit: ``Wind Speed (kt)`` is ``wind_speed``."""
     return re.sub(r"[\W_]+", "_", re.sub(r"[(\[].*", "", str(name)).lower()).strip("_")
+
+
+def stated_unit(name: object) -> str | None:
+    """What a column's name has in brackets, in lower case and without spaces."""
+    stated = re.search(r"[(\[](.*)[)\]]", str(name))
+    return stated.group(1).lower().replace(" ", "") if stated else None
 
 
 def find(columns: Iterable[str], names: Sequence[str]) -> str | None:
@@ -82,6 +89,15 @@ def strict_numbers(table: pd.DataFrame, column: str | None, what: str) -> np.nda
             "Correct or empty that cell."
         )
     return values
+
+
+def lengths(table: pd.DataFrame, column: str | None, what: str) -> np.ndarray:
+    """``strict_numbers`` in metres, from whichever unit the column's name states."""
+    unit = stated_unit(column) or "m"
+    for spelling, metres in _METRES.items():
+        if re.fullmatch(rf"({spelling})[._]?(a\.?[gs]\.?l\.?|a?msl|nap|above\w*)?", unit):
+            return strict_numbers(table, column, what) * metres
+    raise InputError(f"The unit of the field '{column}' of {what} is not known. Give m, cm, mm, km or ft.")
 
 
 def identifiers(cells: pd.Series) -> np.ndarray:

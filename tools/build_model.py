@@ -56,9 +56,7 @@ def stage_child(stage: Stage, row: int) -> Any:
         # A step that is linked to a skipped one is skipped too, while a plain dependency only waits for it.
         layers = ", ".join(f"@{variable(source)}" for source in sources)
         item.addParameterSources(own, [Source.fromExpression(f"coalesce({layers})")])
-        item.comment().setDescription(
-            f"Takes the first of {layers} that exists. Renaming those steps breaks this."
-        )
+        item.comment().setDescription(f"Takes the first of {layers} that exists. Renaming those steps breaks this.")
         item.comment().setPosition(QPointF(1420, TOP + row * ROW))
         item.comment().setSize(QSizeF(300, 90))
         dependencies += [QgsProcessingModelChildDependency(source) for source in names]

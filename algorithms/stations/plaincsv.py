@@ -19,7 +19,7 @@ from .times import parse_times
 
 _TIME = ("time", "datetime", "date_time", "timestamp", "date")
 _SPEED = ("speed", "wind_speed", "windspeed")
-_DIRECTION = ("direction", "wind_direction", "dir")
+_DIRECTION = ("direction", "wind_direction", "wind_dir", "winddir", "dir")
 _GUST = ("gust", "wind_gust")
 _UNIT_SPELLINGS = {"m/s": r"m/?s(ec)?(\^?-1)?|mps", "knots": r"kn(ots?)?|kts?", "km/h": r"km/?h|kph", "mph": r"mph"}
 _FLAGS = {name.lower(): int(flag) for name, flag in Flag.__members__.items()}
@@ -41,7 +41,7 @@ def read(text: str, header: Header, unit: str) -> Reading:
 
     speed, bad_speed = _speeds(rows, _SPEED, unit, assumptions)
     gust, bad_gust = _speeds(rows, _GUST, unit, assumptions)
-    direction, bad_direction = _directions(rows)
+    direction, bad_direction = _directions(rows, assumptions)
     direction[speed == 0] = np.nan
     flags = _flags(rows, assumptions) | bad_direction * int(Flag.BAD_DIRECTION) | bad_gust * int(Flag.BAD_GUST)
     readable = (ids != "") & np.isfinite(time) & ~bad_speed
@@ -78,9 +78,8 @@ def _without_units_row(rows: pd.DataFrame) -> pd.DataFrame:
 def _time_cells(rows: pd.DataFrame) -> pd.Series:
     """The time column, joined to the date where that has a column of its own."""
     time, date = columns.find(rows.columns, _TIME), columns.find(rows.columns, ("date",))
-    zone = re.search(r"[(\[](.*)[)\]]", str(time))
-    if zone and zone.group(1).strip().lower() not in ("utc", "gmt", "z", "iso 8601"):
-        raise InputError(f"its times are in '{zone.group(1)}'. Give UTC, or end each time with its offset (+01:00).")
+    if columns.stated_unit(time) not in (None, "utc", "gmt", "z", "iso8601"):
+        raise InputError(f"its column '{time}' is not in UTC. Give UTC, or end each time with its offset (+01:00).")
     if date not in (None, time) and rows[time].dropna().head(100).str.len().max() <= len("23:59:59+01:00"):
         return rows[date] + " " + rows[time]
     return rows[time]
@@ -100,22 +99,27 @@ def _speeds(
 
 
 def _stated_unit(column: str) -> str | None:
-    stated = re.search(r"[(\[](.*)[)\]]", column)
+    stated = columns.stated_unit(column)
     if stated is None:
         return None
     for unit, spelling in _UNIT_SPELLINGS.items():
-        if re.fullmatch(spelling, stated.group(1).lower().replace(" ", "")):
+        if re.fullmatch(spelling, stated):
             return unit
     raise InputError(f"the unit of its column '{column}' is not known. Use one of {listing(_UNIT_SPELLINGS)}.")
 
 
-def _directions(rows: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+def _directions(rows: pd.DataFrame, assumptions: list[str]) -> tuple[np.ndarray, np.ndarray]:
     column = columns.find(rows.columns, _DIRECTION)
     if column is None:
+        assumptions.append("A table has no column 'direction', so its speeds cannot be corrected for exposure.")
         return np.full(len(rows), np.nan), np.zeros(len(rows), dtype=bool)
     values, unreadable = columns.numbers(rows[column])
     if unreadable.sum() > np.isfinite(values).sum():
         raise InputError(f"its directions are text, such as {rows[column][unreadable].iloc[0]!r}. Give degrees.")
+    known = values[(values >= 0) & (values <= 360) & (values != 99)]  # 99 is 'variable' in tens of degrees
+    narrow = known.size >= 100 and known.max() <= 36 and np.unique(known).size >= 8
+    if narrow or not re.match(r"°|º|deg", columns.stated_unit(column) or "°"):
+        raise InputError(f"its column '{column}' does not seem to hold degrees, 0 to 360. Convert it to those.")
     return values, unreadable
 
 

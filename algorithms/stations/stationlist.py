@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -19,41 +20,39 @@ from .series import Station
 HEIGHT = ("height", "anemometer_height")
 ALTITUDE = ("altitude", "elevation", "alt", "elev")
 MIXED = "both corrected and measured speeds"
-_HIGHEST_MAST = 300.0
+HIGHEST_MAST = 300.0
 _SAME = {"lon": 1e-3, "lat": 1e-3, "altitude": 1.0, "height": 0.01}  # differences that are only rounding
 
 
 def site_columns(table: pd.DataFrame, what: str) -> dict[str, np.ndarray]:
     """The columns that describe a station, under the names of ``Station``'s fields."""
     lon, lat = columns.positions(table, what)
-    height = columns.strict_numbers(table, columns.find(table.columns, HEIGHT), what)
-    wrong = (height <= 0) | (height > _HIGHEST_MAST)
-    if wrong.any():
-        raise InputError(
-            f"A height of {height[wrong][0]:g} m in {what} cannot be an anemometer's. 'height' is metres above the "
-            "ground; name the ground's level above the sea 'altitude'."
-        )
     return {
         "name": columns.texts(table, ("name", "station_name")),
         "lon": lon,
         "lat": lat,
-        "altitude": columns.strict_numbers(table, columns.find(table.columns, ALTITUDE), what),
-        "height": height,
+        "altitude": columns.lengths(table, columns.find(table.columns, ALTITUDE), what),
+        "height": columns.lengths(table, columns.find(table.columns, HEIGHT), what),
     }
 
 
 def describe(station: Station, sites: dict[str, np.ndarray], rows: np.ndarray) -> Station:
     """The station with whatever these rows say of it. Its status tells if they disagree."""
     changes: dict[str, Any] = {}
+    faults = []
     for name, tolerance in _SAME.items():
         values = sites[name][rows]
         values = values[~np.isnan(values)]
-        if values.size and np.ptp(values) > tolerance:
-            changes["status"] = f"more than one {name} ({values.min():g} and {values.max():g})"
         if values.size:
             changes[name] = float(values[-1])
+            if np.ptp(values) > tolerance:
+                faults.append(f"more than one {name} ({values.min():g} and {values.max():g})")
     if "height" in changes:
         changes["height_assumed"] = False
+        if not 0 < changes["height"] <= HIGHEST_MAST:
+            faults.append(f"an impossible height ({changes['height']:g} m; it is the anemometer's, above the ground)")
+    if faults:
+        changes["status"] = ", ".join(faults)
     names = sites["name"][rows]
     return replace(station, name=next(iter(names[names != ""]), station.name), **changes)
 
@@ -93,6 +92,10 @@ class StationList:
                     monitor.info(f"Station {station.station} is taken to be {self._ids[rows[0]]} of the station list.")
             if not rows.size:
                 absent.append(station.station)
+            doubted = re.findall(r"(\w+) \(", station.status)  # what ``describe`` found fault with in the files
+            if doubted and all(np.isfinite(self._sites[name][rows]).any() for name in doubted):
+                monitor.warn(f"The files give station {station.station} {station.status}. The station list decides.")
+                station = replace(station, status=OK)
             described.append(describe(station, self._sites, rows))
         if len(absent) == len(stations):
             raise InputError(

@@ -57,8 +57,8 @@ def correct_exposure(
             written.append(station)
         if all(station.status != OK for station in written):
             raise InputError(
-                f"No station could be corrected. Station {written[0].station} is {written[0].status}. Compute the "
-                "factors from this archive's stations, with land cover that reaches well beyond them."
+                f"No station could be corrected. Station {written[0].station} is {written[0].status}. Each needs wind "
+                "directions, and a factor for every sector, computed for its own place and height."
             )
     return written
 
@@ -71,7 +71,7 @@ def _tidy(factors: pd.DataFrame) -> pd.DataFrame:
     )
     table["sector"] = columns.strict_numbers(factors, sector, what.lower()) % 360
     table["factor"] = columns.strict_numbers(factors, factor, what.lower())
-    table["height"] = columns.strict_numbers(factors, columns.find(factors.columns, ("height",)), what.lower())
+    table["height"] = columns.lengths(factors, columns.find(factors.columns, ("height",)), what.lower())
     table["lon"], table["lat"] = columns.positions(factors, what.lower())
     return table.sort_values("sector")
 

@@ -11,6 +11,7 @@ from .. import columns
 from ..defaults import EXPOSURE_MODELS, FACTOR_SPEED, MAX_MISSING, OK, REFERENCE_HEIGHT
 from ..errors import InputError
 from ..monitor import LOG, Monitor, listing
+from ..stations.stationlist import HIGHEST_MAST
 from .footprint import BLENDING_HEIGHT, LOCAL_FOOTPRINT, MESO_FOOTPRINT, effective_roughness
 from .gryning import gryning_factor
 
@@ -50,6 +51,7 @@ def exposure_factors(
         ((missing > max_missing + 1e-6) | table.z0_meso.isna(), "too little land cover"),
         (table.lat.abs() < _LOWEST_LATITUDE, f"within {_LOWEST_LATITUDE:g}° of the equator, where the model fails"),
         (table.height < _LEAST_CLEARANCE * table.z0_local, "the anemometer is too low for so rough a surface"),
+        (table.height > HIGHEST_MAST, "its height cannot be an anemometer's above the ground"),
         (np.isnan(factor), "the wind profile has no solution"),
     ):
         table.loc[failed & (table.status == OK), "status"] = status
@@ -65,10 +67,12 @@ def _cells(roughness: pd.DataFrame) -> pd.DataFrame:
         {"station": columns.identifiers(roughness[columns.require(roughness, ("station",), what, remedy)])}
     )
     for name in ("sector", "r_inner", "r_outer", "z0"):
-        cells[name] = columns.strict_numbers(roughness, columns.require(roughness, (name,), what, remedy), what.lower())
-    for name in ("coverage", "height"):
-        cells[name] = columns.strict_numbers(roughness, columns.find(roughness.columns, (name,)), what.lower())
-    cells["coverage"] = cells.coverage.fillna(1)
+        read = columns.strict_numbers if name == "sector" else columns.lengths
+        cells[name] = read(roughness, columns.require(roughness, (name,), what, remedy), what.lower())
+    cells["height"] = columns.lengths(roughness, columns.find(roughness.columns, ("height",)), what.lower())
+    coverage = columns.strict_numbers(roughness, columns.find(roughness.columns, ("coverage",)), what.lower())
+    # A z0 in a cell without cover was typed in by the user, and stands for the whole cell.
+    cells["coverage"] = np.where(np.isnan(coverage) | (coverage == 0), 1, coverage)
     cells["lon"], cells["lat"] = columns.positions(roughness, what.lower())
     status = columns.texts(roughness, ("status",))
     cells["status"] = np.where(status == "", OK, status)
@@ -112,7 +116,7 @@ def _report(table: pd.DataFrame, max_missing: float, monitor: Monitor) -> None:
     failed = table[table.status != OK]
     remedy = (
         f" A sector may lack {max_missing:.0%} of its footprint's weight (MAX_MISSING): give wider land cover or "
-        "wider rings, or declare nodata to be sea."
+        "wider rings. If the nodata cells are sea, declare them so."
     )
     problems = [
         f"Station {station} has no factor for sector {listing(f'{sector:g}°' for sector in rows.sector)}: {status}."

@@ -53,7 +53,9 @@ class RoughnessTable:
         code_column = columns.require(table, ("code", "clc_code", "grid_code", "class"), "The roughness table", remedy)
         z0_column = columns.require(table, ("z0", "roughness"), "The roughness table", remedy)
         z0: dict[int, float] = {}
-        for code, length in zip(*(columns.strict_numbers(table, name, what) for name in (code_column, z0_column))):
+        for code, length in zip(
+            columns.strict_numbers(table, code_column, what), columns.lengths(table, z0_column, what)
+        ):
             if not code.is_integer():
                 raise InputError(f"A code in {what} is empty or not a whole number ({code:g}). {remedy}")
             if int(code) in z0 and z0[int(code)] != length:

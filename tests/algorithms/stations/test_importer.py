@@ -139,7 +139,12 @@ def test_times(text, expected):
         ({"a.csv": "x,y\n1,2\n"}, "a.csv: its format is not recognised"),
         ({"a.csv": CSV.replace("2020-01-01", "01/02/2020")}, "day and month could be confused"),
         ({"a.csv": CSV.replace("speed", "speed (Bft)")}, "unit of its column"),
-        ({"a.csv": CSV.replace("time", "time (CET)")}, "times are in 'CET'"),
+        ({"a.csv": CSV.replace("time", "time (CET)")}, "is not in UTC"),
+        ({"a.csv": CSV.replace("direction", "direction (rad)")}, "does not seem to hold degrees"),
+        (
+            {"a.csv": CSV.split("A")[0] + "".join(f"A,{1900 + n}-01-01,5,{n % 37}\n" for n in range(99, 222))},
+            "not seem",
+        ),
         ({"a.csv": CSV.replace("270", "W").replace("280", "W")}, "directions are text"),
         ({"a.csv": CSV.replace("5.5", "").replace(",6,", ",,")}, "A has no wind speeds"),
         ({"a.gz": gzip.compress(CSV.encode())[:-12]}, "cut short"),
@@ -180,7 +185,8 @@ def test_the_station_list_supplies_what_the_files_lack(load, log):
     ("listed", "message"),
     [
         ({"station": ["B"], "lon": [4], "lat": [50]}, "None of the stations"),
-        ({"station": ["A"], "lon": [4], "lat": [50], "height": [850]}, "cannot be an anemometer's"),
+        ({"station": ["A"], "lon": [4], "lat": [50], "height": [850]}, "A has an impossible height"),
+        ({"station": ["A"], "lon": [4], "lat": [50], "height (fathoms)": [5]}, "unit of the field"),
         ({"station": ["A", "A"], "lon": [4, 4], "lat": [50, 51]}, "more than one lat"),
         ({"station": ["A"], "x": [4], "y": [50]}, "neither positions nor heights"),
         ({"station": ["A"], "lon": ["4°E"], "lat": [50]}, "not a plain number"),
@@ -205,3 +211,13 @@ def test_real_knmi_files_hold_the_values_that_pandas_reads(data, tmp_path, log):
         np.testing.assert_allclose(series.gust, rows.FX[:100_000] / 10, atol=1e-5)
         np.testing.assert_array_equal(series.has(Flag.THUNDER), rows.O[:100_000] == 1)
     assert Archive(tmp_path / "cut.gpkg").stations[0].name == "Vlissingen"
+
+
+def test_a_list_in_feet_with_one_bad_row_settles_what_the_files_leave_in_doubt(load, log):
+    listed = pd.DataFrame({"station": ["A", "B", "C"], "lon": 4, "lat": 50, "Height (ft AGL)": [33, 0, -1]})
+    rows = "A,2020-01-01,1,5,52\nA,2020-01-02,1,6,52\nB,2020-01-01,1,5,50\n"
+    first, second = load({"a.csv": "station,time,speed,lon,lat\n" + rows}, stations=listed).stations
+    assert (first.status, first.lon, first.height) == ("ok", 4, pytest.approx(10.0584))
+    assert second.status.startswith("an impossible height (0 m")
+    assert "The station list decides" in log.warnings
+    assert "no column 'direction'" in log.infos

@@ -111,3 +111,8 @@ def test_a_second_correction_is_refused_even_after_export_and_import(tmp_path):
     for name in ("b.gpkg", "c.gpkg"):
         with pytest.raises(InputError, match="already corrected"):
             correct_exposure(Archive(tmp_path / name), factors(), tmp_path / "d.gpkg")
+
+
+def test_a_z0_typed_into_a_cell_without_cover_counts_in_its_stated_unit():
+    typed = rings(z0=30, coverage=0).rename(columns={"z0": "z0 (cm)"})
+    assert exposure_factors(typed).factor[0] == pytest.approx(0.7439, abs=1e-4)
