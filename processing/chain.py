@@ -36,7 +36,7 @@ def _same(*names: str) -> dict[str, str]:
 
 
 IMPORT = Stage(ImportStations, 8, _same("INPUT", "STATIONS", "UNIT"), {})
-CHECK = Stage(QualityControl, 2, {}, {"ARCHIVE": (IMPORT,)})
+CHECK = Stage(QualityControl, 2, _same("SPIKE_TEST"), {"ARCHIVE": (IMPORT,)})
 SAMPLE = Stage(SampleRoughness, 4, _same("LANDCOVER", "NODATA_IS_SEA", "TABLE"), {"STATIONS": (IMPORT,)}, True)
 FACTORS = Stage(ExposureFactors, 1, _same("MODEL", "MAX_MISSING"), {"ROUGHNESS": (SAMPLE,)}, True)
 CORRECT = Stage(CorrectExposure, 2, {}, {"ARCHIVE": (CHECK,), "FACTORS": (FACTORS,)}, True)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .series import DAY, HOUR, Flag, Series
+from .witnesses import witnessed
 
 # Gatey 2011, 3.1.3, after DeGaetano 1997: 15 knots above the day around it, and 6 knots above its neighbours.
 SPIKE_ABOVE_WINDOW = 7.7
@@ -14,6 +15,8 @@ SPIKE_ABOVE_NEIGHBOURS = 3.1
 # The hour's gust confirms a speed if it is 1.05 to 2 times as high, and the speed is at most twice a neighbour.
 CONFIRMING_GUST = (1.05, 2.0)
 CONFIRMABLE_RISE = 2.0
+# A storm at other stations confirms up to three times a neighbour, the limit of Burton and Allsop 2009.
+WITNESSABLE_RISE = 3.0
 THUNDERSTORM_REACH = 2 * HOUR  # Gatey 2011, 3.1.4
 
 # A gust is not believed above 3 times the highest mean within the hour around it, plus 20 m/s.
@@ -64,13 +67,13 @@ def thunderstorm_hours(series: Series) -> np.ndarray:
     return _near(series.time, series.time[series.has(Flag.THUNDER)], THUNDERSTORM_REACH)
 
 
-def spikes(series: Series) -> tuple[np.ndarray, np.ndarray]:
+def spikes(series: Series, storms_nearby: Series | None = None) -> tuple[np.ndarray, np.ndarray]:
     """The spike test of Gatey 2011, 3.1.3: speeds that fail it, and those with too few observations around to tell.
 
     A speed fails if, within its window, it exceeds every other by more than they change in two hours; exceeds all
     but its neighbours by more than 7.7 m/s; and exceeds its neighbours by 3.1 m/s. Thunder or a shower within an
-    hour clears it. So does its own gust, which is our addition: without weather reports the test alone rejects the
-    peaks of real storms, such as 24 m/s at Wijdenes on 2018-01-18.
+    hour clears it. So does its own gust, or a storm at other stations. Those two are our additions: without weather
+    reports the test alone rejects the peaks of real storms, such as 24 m/s at Wijdenes on 2018-01-18.
     """
     failed, untested = np.zeros((2, len(series)), dtype=bool)
     index = np.flatnonzero(series.valid)
@@ -78,7 +81,7 @@ def spikes(series: Series) -> tuple[np.ndarray, np.ndarray]:
     candidates = _candidates(time, speed)
     weather = series.time[series.has(Flag.THUNDER | Flag.SHOWER)]
     candidates = candidates[~_near(time[candidates], weather, HOUR + _LATE)]
-    candidates = candidates[~_confirmed(time, speed, series.gust[index], candidates)]
+    candidates = candidates[~_confirmed(time, speed, series.gust[index], candidates, storms_nearby)]
     per_day = _observations_per_day(time, candidates)
     for at, count in zip(candidates, per_day):
         cadence = next((row for row in _CADENCES if count >= row.least_per_day), _SPARSE)
@@ -102,10 +105,19 @@ def _candidates(time: np.ndarray, speed: np.ndarray) -> np.ndarray:
     return np.flatnonzero(possible)
 
 
-def _confirmed(time: np.ndarray, speed: np.ndarray, gust: np.ndarray, at: np.ndarray) -> np.ndarray:
-    ratio = gust[at] / speed[at]
-    gradual = speed[at] <= CONFIRMABLE_RISE * _higher_neighbour(time, speed, 3 * HOUR + _LATE)[at]
-    return gradual & (ratio >= CONFIRMING_GUST[0]) & (ratio <= CONFIRMING_GUST[1])
+def _confirmed(
+    time: np.ndarray, speed: np.ndarray, gust: np.ndarray, at: np.ndarray, storms: Series | None
+) -> np.ndarray:
+    ratio, neighbour = gust[at] / speed[at], _higher_neighbour(time, speed, 3 * HOUR + _LATE)[at]
+    confirmed = (
+        (speed[at] <= CONFIRMABLE_RISE * neighbour) & (ratio >= CONFIRMING_GUST[0]) & (ratio <= CONFIRMING_GUST[1])
+    )
+    if storms is not None:
+        contradicted = ratio < 1
+        confirmed |= (
+            (speed[at] <= WITNESSABLE_RISE * neighbour) & ~contradicted & witnessed(time[at], speed[at], storms)
+        )
+    return confirmed
 
 
 def _higher_neighbour(time: np.ndarray, speed: np.ndarray, reach: int) -> np.ndarray:

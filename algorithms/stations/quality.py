@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,8 @@ from ..files import PathLike
 from ..monitor import LOG, Monitor, listing
 from . import checks
 from .archive import Archive, Step, write_archive
-from .series import HOUR, Flag, Series, Station, decimals, iso_times
+from .series import DAY, HOUR, Flag, Series, Station, decimals, iso_times
+from .witnesses import Witnesses
 
 _REASONS = {
     Flag.SPEED_LIMIT: "speed outside physical limits",
@@ -23,14 +25,20 @@ _REASONS = {
     Flag.BAD_GUST: "impossible gust",
     Flag.THUNDERSTORM: "thunderstorm",
 }
+_HALF_YEAR = 183 * DAY
 # A second run decides these afresh. Directions and gusts that were unreadable at import stay flagged.
 _REDONE = Flag.SPEED_LIMIT | Flag.SPIKE | Flag.UNTESTED_SPIKE | Flag.THUNDERSTORM
 
 
 def check_series(
-    series: Series, *, max_speed: float = MAX_SPEED, max_gust: float = MAX_GUST, spike_test: bool = True
+    series: Series,
+    *,
+    max_speed: float = MAX_SPEED,
+    max_gust: float = MAX_GUST,
+    spike_test: bool = True,
+    storms_nearby: Series | None = None,
 ) -> Series:
-    """The series with the flags of every check."""
+    """The series with the flags of every check. ``storms_nearby`` are other stations' strong winds, in order of time."""
     flags = series.flags & ~np.uint32(_REDONE)
     flags[~np.isnan(series.gust)] &= ~np.uint32(Flag.BAD_GUST)
     series = replace(series, flags=flags)
@@ -41,7 +49,7 @@ def check_series(
     mark(checks.impossible_speeds(series, max_speed), Flag.SPEED_LIMIT)
     mark(checks.impossible_directions(series), Flag.BAD_DIRECTION)
     if spike_test:
-        failed, untested = checks.spikes(series)
+        failed, untested = checks.spikes(series, storms_nearby)
         mark(failed, Flag.SPIKE)
         mark(untested, Flag.UNTESTED_SPIKE)
     mark(checks.impossible_gusts(series, max_gust), Flag.BAD_GUST)
@@ -71,11 +79,13 @@ def quality_control(
     listed = [flag for flag in _REASONS if list_thunderstorms or flag != Flag.THUNDERSTORM]
     step = Step("qualitycontrol", {"max_speed": max_speed, "max_gust": max_gust, "spike_test": spike_test})
     tables, sparse, silent = [], [], []
+    check = partial(check_series, max_speed=max_speed, max_gust=max_gust, spike_test=spike_test)
+    witnesses = Witnesses()
     with write_archive(output, [step], archive) as writer:
-        for station in monitor.each(archive.stations):
-            series = check_series(
-                archive.series(station.station), max_speed=max_speed, max_gust=max_gust, spike_test=spike_test
-            )
+        for station in monitor.part(0, 0.3).each(archive.stations if spike_test else ()):
+            witnesses.add(station, check(archive.series(station.station)))
+        for station in monitor.part(0.3, 1).each(archive.stations):
+            series = check(archive.series(station.station), storms_nearby=witnesses.around(station))
             writer.add(station, series)
             tables.append(_flagged(station, series, listed))
             _report(station, series, monitor)
@@ -112,12 +122,20 @@ def _report(station: Station, series: Series, monitor: Monitor) -> None:
     counts = {reason: int(series.has(flag).sum()) for flag, reason in _REASONS.items()}
     if found := "; ".join(f"{reason}: {count}" for reason, count in counts.items() if count):
         monitor.info(f"Station {station.station}: {found}.")
-    highest = series.speed[series.valid].max(initial=0)
-    for flag, fate in ((Flag.SPIKE, "is rejected as a spike"), (Flag.UNTESTED_SPIKE, "may be a spike, and is kept")):
-        doubtful = series.take(series.has(flag) & (series.speed >= highest))
-        if len(doubtful):
-            top = int(doubtful.speed.argmax())
-            monitor.warn(
-                f"Station {station.station}: its highest speed, {doubtful.speed[top]:.1f} m/s at "
-                f"{iso_times(doubtful.time)[top]}, {fate}. Check it against other sources."
-            )
+    if doubts := [f"{speed:.1f} m/s at {time}" for speed, time in _peaks(series, Flag.UNTESTED_SPIKE)]:
+        monitor.warn(f"Station {station.station}: {listing(doubts, 5)} may be a spike, and is kept. Check it.")
+    if lost := [f"{speed:.1f} m/s at {time}" for speed, time in _peaks(series, Flag.SPIKE)]:
+        monitor.warn(
+            f"Station {station.station}: rejected as spikes, and above all else in the six months before or after: "
+            f"{listing(lost, 5)}. If one is real, the design wind comes out too low."
+        )
+
+
+def _peaks(series: Series, flag: Flag) -> list[tuple[float, str]]:
+    """Flagged speeds that may be a yearly maximum, whichever month starts the year."""
+    valid, peaks = series.take(series.valid), []
+    for time, speed in zip(series.time[series.has(flag)], series.speed[series.has(flag)]):
+        start, middle, end = np.searchsorted(valid.time, [time - _HALF_YEAR, time, time + _HALF_YEAR])
+        if speed >= min(valid.speed[start:middle].max(initial=0), valid.speed[middle:end].max(initial=0)):
+            peaks.append((float(speed), str(iso_times(time))))
+    return peaks

@@ -16,7 +16,7 @@ class QualityControl(Algorithm):
 
     Speeds outside the physical limits are rejected, and so are spikes: speeds far above everything in the day around
     them (Gatey 2011, after DeGaetano 1997). A sudden wind is believed if thunder or a shower is reported, or if its
-    own gust confirms it. A bad gust or direction is flagged, and its speed is kept.
+    own gust or a storm at other stations confirms it. A bad gust or direction is flagged, and its speed is kept.
 
     Hours within two of reported thunder are marked, so that Extract maxima can leave them out or take only them.
     """

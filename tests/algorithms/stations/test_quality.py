@@ -81,7 +81,7 @@ def test_a_spike_with_too_little_around_it_is_kept_and_reported(tmp_path, log):
     series = hourly(calm_with({100: 30})).take(np.r_[0:70, 96:104, 130:200])
     listed = control(archive_of(tmp_path / "a.gpkg", {"A": series}), tmp_path / "b.gpkg", monitor=log)
     assert listed[["speed", "rejected"]].values.tolist() == [[30, 0]]
-    assert "30.0 m/s at 2020-01-05T04:00:00Z, may be a spike" in log.warnings
+    assert "30.0 m/s at 2020-01-05T04:00:00Z may be a spike" in log.warnings
 
 
 def test_thunderstorm_hours_reach_two_hours_in_time_not_in_rows():
@@ -119,11 +119,40 @@ def test_the_brussels_spike_is_rejected_and_the_storm_of_1990_is_not(data):
     assert storm.speed[storm.valid].max() == pytest.approx(21.1)
 
 
-def test_dutch_storms_survive_and_the_hansweert_gust_does_not(data, tmp_path):
-    import_stations(data / "netherlands", tmp_path / "a.gpkg")
-    assert len(Archive(tmp_path / "a.gpkg").stations) == 41
-    listed = control(Archive(tmp_path / "a.gpkg"), tmp_path / "b.gpkg")
-    storms = ["2013-10-28", "2018-01-03", "2018-01-18", "2022-02-18", "2023-07-05"]
-    assert listed[listed.time.str[:10].isin(storms)].empty
+STORMS = ["2013-10-28", "2018-01-03", "2018-01-18", "2022-02-18", "2023-07-05"]
+
+
+@pytest.fixture(scope="module")
+def dutch(data, tmp_path_factory):
+    path = tmp_path_factory.mktemp("dutch") / "a.gpkg"
+    import_stations(data / "netherlands", path, stations=pd.read_csv(data / "netherlands/stations.csv"))
+    return Archive(path)
+
+
+def test_dutch_storms_survive_and_the_hansweert_gust_does_not(dutch, tmp_path):
+    assert len(dutch.stations) == 41
+    listed = control(dutch, tmp_path / "b.gpkg")
+    assert listed[listed.time.str[:10].isin(STORMS)].empty
     gust = listed[(listed.station == "315") & (listed.time == "2013-02-05T05:00:00Z")]
     assert gust[["gust", "reason", "rejected"]].values.tolist() == [[64, "impossible gust", 0]]
+
+
+@pytest.mark.parametrize(
+    ("lon", "hour", "peak", "rejected"),
+    [(6, 1003, 22, False), (8, 1003, 22, True), (6, 1004, 22, True), (6, 1003, 31, True)],
+)
+def test_a_storm_nearby_clears_a_sudden_wind(tmp_path, log, lon, hour, peak, rejected):
+    sudden, stormy = (hourly(calm_with(changes, 10, 2000)) for changes in ({1000: peak}, {hour: 17}))
+    archive = archive_of(tmp_path / "a.gpkg", {"A": sudden, Station("B", lon=lon, lat=52): stormy})
+    assert control(archive, tmp_path / "b.gpkg", monitor=log).rejected.sum() == rejected
+    assert (f"{peak}.0 m/s at 2020-02-11T16:00:00Z. If one is real" in log.warnings) == rejected
+
+
+@pytest.mark.parametrize("step", [1, 3])
+def test_dutch_storms_survive_without_gusts_or_weather_reports(dutch, tmp_path, step):
+    records = {}
+    for station in dutch.stations:
+        series = dutch.series(station.station)
+        records[station] = Series.of(series.time, series.speed).take(series.time % (step * 3600) == 0)
+    listed = control(archive_of(tmp_path / "a.gpkg", records), tmp_path / "b.gpkg")
+    assert listed[listed.time.str[:10].isin(STORMS)].empty
