@@ -12,22 +12,25 @@ from ..defaults import MEASURED, MIN_COMPLETENESS, OK, SEPARATION_HOURS, START_M
 from ..errors import InputError
 from ..monitor import LOG, Monitor, listing
 from ..stations import Archive, Flag, Series, Station
-from ..stations.series import HOUR, decimals, iso_times
+from ..stations.series import DAY, HOUR, decimals, iso_times
 from .completeness import month_of, season_completeness
 
 ALL, SYNOPTIC, THUNDERSTORM = WINDS
+_HOURLY = 18  # observations a day (Gatey 2011, table 3.3)
 
 
 @dataclass(frozen=True, eq=False)
 class YearlyMaxima:
     """Each year from the first observation to the last, named for the calendar year in which it starts.
 
-    ``index`` points at its maximum in the series, or is -1. ``kept`` marks the years that are fit to use.
+    ``index`` points at its maximum in the series, or is -1. ``hours_a_day`` is how many hours have a speed on the
+    days that have any. ``kept`` marks the years that are fit to use.
     """
 
     year: np.ndarray
     index: np.ndarray
     completeness: np.ndarray
+    hours_a_day: np.ndarray
     kept: np.ndarray
 
 
@@ -46,12 +49,16 @@ def yearly_maxima(
         raise InputError(f"A year cannot start in month {start_month}. Give 1 to 12.")
     valid = np.flatnonzero(series.valid & (series.speed >= 0))
     if not valid.size:
-        return YearlyMaxima(valid, valid, np.empty(0), np.empty(0, dtype=bool))
+        return YearlyMaxima(valid, valid, np.empty(0), np.empty(0), np.empty(0, dtype=bool))
     time, speed = series.time[valid], series.speed[valid]
     year_of = (month_of(time) - start_month + 1) // 12 + 1970
     years = np.arange(year_of[0], year_of[-1] + 1)
     completeness = season_completeness(time, speed, years, start_month)
     complete = completeness >= min_completeness - 1e-9
+    hours, days = (
+        np.bincount(year_of[np.diff(time // unit, prepend=-(2**62)) > 0] - years[0], minlength=len(years))
+        for unit in (HOUR, DAY)
+    )
 
     if winds != ALL:
         speed = np.where(series.has(Flag.THUNDERSTORM)[valid] == (winds == THUNDERSTORM), speed, -np.inf)
@@ -74,7 +81,13 @@ def yearly_maxima(
             peaks[other] = highest(other)
             if peaks[other] < 0:
                 waiting.remove(other)
-    return YearlyMaxima(years, np.where(peaks >= 0, valid[peaks], -1), completeness, complete & (peaks >= 0))
+    return YearlyMaxima(
+        years,
+        np.where(peaks >= 0, valid[peaks], -1),
+        completeness,
+        hours / np.maximum(days, 1),
+        complete & (peaks >= 0),
+    )
 
 
 def extract_maxima(
@@ -91,7 +104,7 @@ def extract_maxima(
         if winds != ALL:
             raise InputError("Thunderstorm hours are not marked in this archive. Run Quality control first.")
         monitor.warn("This archive has had no quality control, so a wrong value may become a maximum.")
-    tables, unreported, sparse = [], [], []
+    tables, unreported = [], []
     for station in monitor.each(archive.stations):
         series = archive.series(station.station)
         maxima = yearly_maxima(
@@ -107,7 +120,6 @@ def extract_maxima(
         if status == OK:
             _report(station, series, maxima, min_completeness, monitor)
             unreported += [station.station] * (not series.has(Flag.THUNDER).any())
-            sparse += [station.station] * ((series.step or 0) > 1.5 * HOUR)
         else:
             monitor.warn(f"Station {station.station} has no maxima: {status}.")
         tables.append(_rows(station, series, maxima, status))
@@ -121,8 +133,6 @@ def extract_maxima(
         monitor.warn("These speeds are uncorrected: they hold for each anemometer's own height and surroundings.")
     if winds == SYNOPTIC and unreported:
         monitor.warn(f"No thunder is reported at {listing(unreported)}, so their maxima include thunderstorms.")
-    if sparse:
-        monitor.warn(f"{listing(sparse)}: observed less often than hourly, so the maxima may miss peaks and run low.")
     return table
 
 
@@ -165,6 +175,11 @@ def _report(station: Station, series: Series, maxima: YearlyMaxima, least: float
         f"Station {station.station}: {maxima.kept.sum()} years"
         + (f"; left out as incomplete: {listing(left_out)}." if left_out else ".")
     )
+    if (sparse := maxima.kept & (maxima.hours_a_day < _HOURLY)).any():
+        monitor.warn(
+            f"Station {station.station}: observed less often than hourly in {listing(maxima.year[sparse], 6)}. Unless "
+            "each value is its interval's highest, those maxima miss peaks and run low."
+        )
     if (calm := ~short & ~maxima.kept).any():
         monitor.warn(
             f"Station {station.station} has no such winds in {listing(maxima.year[calm])}. A fit to its other years "

@@ -11,11 +11,12 @@ from .. import columns
 from ..defaults import CONFIDENCE, DISTRIBUTIONS, MIN_YEARS, OK, RETURN_PERIOD, ROBUSTNESS
 from ..errors import InputError
 from ..monitor import LOG, Monitor, listing
+from ..screening import far_out
 from ..stations.stationlist import ALTITUDE
 from .fitting import OBRE, fit_gumbel
 
 _WHOLE_TABLE = "all"
-_FAR_ABOVE, _FAR_BELOW = 6.0, 4.0  # interquartile ranges beyond the quartiles
+_LONGEST_RECORD = 200
 
 
 def level_name(period: float) -> str:
@@ -106,12 +107,22 @@ def _faults(
     dated = pd.Series(years).str.contains(r"\d").to_numpy(dtype=bool)
     for row in np.flatnonzero(present & ~dated & (np.bincount(codes, dated)[codes] > 0)):
         faults[codes[row]] = f"a row has {years[row]!r} for its year, and may be a total"
+    if time := columns.find(table.columns, ("time", "date", "datetime", "date_time", "timestamp")):
+        faults[_too_frequent(table[time][present], codes[present])] = "more values than years, so not yearly maxima"
     exposure = pd.Series(columns.texts(table, ("exposure",))[present]).groupby(codes[present]).nunique()
     faults[exposure.index[exposure > 1]] = "corrected and uncorrected speeds are mixed"
     for row in np.flatnonzero(unreadable)[::-1]:
         faults[codes[row]] = f"text among the numbers: {table[value].iloc[row]!r}"
     faults[names == ""] = "these rows name no station"
     return faults
+
+
+def _too_frequent(times: pd.Series, codes: np.ndarray) -> np.ndarray:
+    """The groups with more rows than their times leave years for, whichever month starts the year."""
+    index, distinct = pd.factorize(columns.identifiers(times))
+    years = pd.Series(distinct, dtype=object).str.extract(r"(1[6-9]\d\d|2[01]\d\d)")[0].astype(float).to_numpy()
+    spans = pd.Series(years[index]).groupby(codes).agg(["min", "max", "count"])
+    return spans.index[spans["count"] > spans["max"] - spans["min"] + 2].to_numpy(dtype=int)
 
 
 def _report(names: np.ndarray, status: np.ndarray, samples: np.ndarray, monitor: Monitor) -> None:
@@ -124,18 +135,12 @@ def _report(names: np.ndarray, status: np.ndarray, samples: np.ndarray, monitor:
         )
     for reason in dict.fromkeys(status[failed]):
         monitor.warn(f"No fit for {listing(names[status == reason])}: {reason}.")
-    rows, places = np.nonzero(_far_out(samples) & (status == OK)[:, None])
+    if (long := (np.count_nonzero(~np.isnan(samples), axis=1) > _LONGEST_RECORD) & (status == OK)).any():
+        monitor.warn(f"Over {_LONGEST_RECORD} values at {listing(names[long])}. Each is taken as one year's maximum.")
+    rows, places = np.nonzero(far_out(samples) & (status == OK)[:, None])
     if rows.size:
         monitor.warn(
             "Far from their station's other values, so check that they are no errors or codes for 'missing': "
             f"{listing(f'{samples[row, place]:g} at {names[row]}' for row, place in zip(rows, places))}."
         )
     monitor.info(f"Fitted {len(names) - len(failed)} of {len(names)} groups.")
-
-
-def _far_out(samples: np.ndarray) -> np.ndarray:
-    """Judged by the quartiles: a wild value drags a fit so far that it may look ordinary in it."""
-    ordered, last = np.sort(samples, axis=1), np.count_nonzero(~np.isnan(samples), axis=1, keepdims=True) - 1
-    lower, upper = (np.take_along_axis(ordered, place, axis=1) for place in (last // 4, last - last // 4))
-    spread = np.where(upper > lower, upper - lower, np.nan)
-    return (samples > upper + _FAR_ABOVE * spread) | (samples < lower - _FAR_BELOW * spread)

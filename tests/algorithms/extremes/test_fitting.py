@@ -147,6 +147,10 @@ def test_the_table_has_the_contracts_fields_for_each_period():
         (group("B", [*GOOD, "about 30"]), "text among the numbers: 'about 30'"),
         (group("B", GOOD).assign(year=1990), "the year 1990 has several values"),
         (group("B", GOOD).replace({"year": {19: "Mean"}}), "'Mean' for its year"),
+        (
+            group("B", GOOD, time=[f"2001-01-{day + 1:02}" for day in range(20)]).drop(columns="year"),
+            "more values than",
+        ),
         (group("B", [None], status="not corrected: why"), "not corrected: why"),
         (group("B", GOOD, exposure=["corrected", "uncorrected"] * 10), "are mixed"),
         (group(None, GOOD), "name no station"),
@@ -175,3 +179,10 @@ def test_fields_are_the_users_to_choose():
         fit_extremes(table)
     with pytest.raises(InputError, match="more than 1 year"):
         fit_extremes(table, value="Snow", periods=[1])
+
+
+def test_dated_maxima_may_share_a_calendar_year_and_undated_series_are_pointed_out(log):
+    dates = ["2000-02-01", *(f"{year}-12-01" for year in range(2000, 2019))]
+    assert fit_extremes(pd.DataFrame({"date": dates, "speed": GOOD})).status[0] == "ok"
+    fit_extremes(pd.DataFrame({"speed": simulated(1, 500)[0]}), estimator=GRINGORTEN, monitor=log)
+    assert "Each is taken as one year's maximum" in log.warnings

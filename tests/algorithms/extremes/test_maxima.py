@@ -95,3 +95,20 @@ def test_real_maxima_match_pandas(data, tmp_path):
     expected = (rows.FF / 10).groupby(time.dt.year - (time.dt.month < 5)).max().loc[2011:2024]
     table = extract_maxima(Archive(tmp_path / "a.gpkg"))
     assert dict(zip(table.year, table.speed)) == expected.to_dict()
+
+
+def test_sampling_is_judged_year_by_year(tmp_path, log):
+    series = record(end="2006-05-01")
+    step = np.select([series.time < seconds("2004-05-01"), series.time < seconds("2005-05-01")], [24, 3], 1)
+    archive = archive_of(tmp_path / "a.gpkg", {"A": series.take(series.time % (step * 3600) == 0)})
+    assert extract_maxima(archive, monitor=log).year.tolist() == [2004, 2005]
+    assert "less often than hourly in 2004." in log.warnings
+
+
+@pytest.mark.parametrize(("until", "years"), [("2002-03-01", [2000, 2002]), ("2001-11-07", [2000, 2001, 2002])])
+def test_a_dead_anemometer_observes_nothing(until, years):
+    series = record()
+    series.speed[(series.time >= seconds("2001-11-01")) & (series.time < seconds(until))] = 0
+    assert list(maxima(series)) == years
+    series.speed[:] = 0
+    assert maxima(series) == {}
