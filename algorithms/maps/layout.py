@@ -47,6 +47,13 @@ def map_grid(
     if not (math.isfinite(west + south + east + north) and east > west and north > south):
         raise InputError("The extent is empty, or cannot be drawn in the map's CRS. Check the extent and both CRS.")
 
+    slack = _LEAST_MARGIN / unit  # a reprojected extent is only as exact as its sampled edges
+    if extent is not None and np.any(
+        _inside(lon, lat, extent_crs or crs, extent)
+        & ~_inside(lon, lat, crs, (west - slack, south - slack, east + slack, north + slack))
+    ):
+        raise InputError("The extent is too wide for the map's CRS. Give a smaller one, or EPSG:4326 as the CRS.")
+
     squeeze = 1.0
     if is_geographic(crs):
         south, north = max(south, -90), min(north, 90)
@@ -65,6 +72,11 @@ def map_grid(
             "The cell size is in metres in every CRS: give a larger one, or a smaller extent."
         )
     return Grid(crs, (west, dx, 0.0, north, 0.0, -dy), height, width)
+
+
+def _inside(lon: np.ndarray, lat: np.ndarray, crs: str, bounds: Bounds) -> np.ndarray:
+    x, y = (np.array(axis) for axis in transformer(WGS84, crs).transform(list(lon), list(lat)))
+    return (x >= bounds[0]) & (y >= bounds[1]) & (x <= bounds[2]) & (y <= bounds[3])
 
 
 def _equal_area(lon: np.ndarray, lat: np.ndarray) -> str:

@@ -12,15 +12,18 @@ from ..defaults import CORRECTED, MEASURED, OK
 from ..errors import InputError
 from ..monitor import LOG, Monitor, listing
 from ..raster import Raster
+from ..screening import far_out
 from .bratseth import Analysis, bratseth
 
+_LEVEL = re.compile(r"v\d+(_\d+)?")
+_CODES_FOR_MISSING = (-9999, -999, 9999)
 _BIASED = 0.1  # of the stations' mean
 _DISAGREES = 2.0  # standard errors
 
 
 def value_field(table: pd.DataFrame, choice: str | None) -> str:
     """The field to map: the user's, else v50, else the table's only return level."""
-    levels = [column for column in table.columns if re.fullmatch(r"v\d+(_\d+)?", str(column))]
+    levels = [column for column in table.columns if _LEVEL.fullmatch(str(column))]
     defaults = ("v50", *levels) if len(levels) == 1 else ("v50",)
     return columns.chosen(table, choice, defaults, "Choose the field to map (VALUE_FIELD).")
 
@@ -49,7 +52,9 @@ def analyse_stations(
     for failed, reason in (
         (unreadable, f"its {value} is not a number"),
         (np.isnan(observed), f"no {value}"),
+        (np.isin(observed, _CODES_FOR_MISSING), f"its {value} is a code for 'missing'"),
         (np.isnan(lon), "no position"),
+        (pd.DataFrame({"id": ids, "lon": lon, "lat": lat, "v": observed}).duplicated().to_numpy(), "a repeated row"),
         (errors is not None and ~(errors > 0), "no standard error above 0"),
         (first_guess is not None and np.isnan(first_guess), "off the background raster"),
     ):
@@ -59,6 +64,10 @@ def analyse_stations(
         status[(exposure == MEASURED) & (status == OK)] = "not corrected for exposure, unlike the others"
     used = status == OK
     _check_used(ids, status, value, monitor)
+    if (wild := far_out(observed[None, used])[0]).any():
+        monitor.warn(f"Far from all other values, yet in the map: {listing(ids[used][wild])}. Check their {value}.")
+    if background is not None:
+        _check_same_quantity(background, value, set(exposure[used]))
 
     analysis = bratseth(
         lon[used],
@@ -77,6 +86,15 @@ def analyse_stations(
     if first_guess is not None:
         _check_bias(first_guess[used], observed[used], monitor)
     return analysis, validation
+
+
+def _check_same_quantity(background: Raster, value: str, exposures: set[str]) -> None:
+    """One of our own maps says what it holds."""
+    quantity, exposure = background.tags.get("QUANTITY", ""), background.tags.get("EXPOSURE", "")
+    if quantity != value and _LEVEL.fullmatch(quantity) and _LEVEL.fullmatch(value):
+        raise InputError(f"{background.name} is a map of {quantity}, not of {value}. Give a background of {value}.")
+    if {exposure, *exposures} >= {CORRECTED, MEASURED}:
+        raise InputError(f"{background.name} is {exposure} for exposure, unlike the stations. Give one that matches.")
 
 
 def _check_bias(background: np.ndarray, observed: np.ndarray, monitor: Monitor) -> None:

@@ -98,7 +98,8 @@ class Raster:
 
     def _stored(self, window: Window) -> np.ndarray:
         try:
-            return self._source.read(window)
+            values, mask = self._source.read(window), self._source.mask(window)
+            return values if mask is None else np.where(mask, values, np.nan)
         except OSError as error:
             raise InputError(f"{self.name} is damaged or cut short ({error}). Copy it again.") from error
 

@@ -64,6 +64,14 @@ class Source:
         )
         return np.frombuffer(data, dtype or "f8").reshape(window.height, window.width)
 
+    def mask(self, window: Window) -> np.ndarray | None:
+        """0 where a mask band hides a cell; None if there is no such band."""
+        band = self._file.GetRasterBand(1)
+        if not band.GetMaskFlags() & gdal.GMF_PER_DATASET:
+            return None
+        data = _call(band.GetMaskBand().ReadRaster, window.column, window.row, window.width, window.height)
+        return np.frombuffer(data, "u1").reshape(window.height, window.width)
+
     def close(self) -> None:
         self._file = None
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import rasterio
 import rasterio.features
+from rasterio.enums import MaskFlags
 from rasterio.errors import NotGeoreferencedWarning
 from rasterio.windows import Window as RasterioWindow
 
@@ -36,6 +37,12 @@ class Source:
 
     def read(self, window: Window) -> np.ndarray:
         return self._file.read(1, window=_window(window))
+
+    def mask(self, window: Window) -> np.ndarray | None:
+        """0 where a mask band hides a cell; None if there is no such band."""
+        if MaskFlags.per_dataset not in self._file.mask_flag_enums[0]:
+            return None
+        return self._file.read_masks(1, window=_window(window))
 
     def close(self) -> None:
         self._file.close()

@@ -75,7 +75,10 @@ def sample_roughness(
             codes, shares = class_shares(landcover, lon[row], lat[row], sectors)
             lengths = np.array(table.lookup(list(codes), landcover.nodata, landcover.name))
             classes.update(codes[~np.isnan(lengths)].astype(int).tolist())
-            z0, coverage = _log_mean(np.nan_to_num(lengths, nan=table.sea) if nodata_is_sea else lengths, shares)
+            if nodata_is_sea:
+                _report_sea(station, sectors, shares[..., np.isnan(lengths)].sum(axis=-1), monitor)
+                lengths = np.nan_to_num(lengths, nan=table.sea)
+            z0, coverage = _log_mean(lengths, shares)
             status = OK if coverage.any() else "the land cover is nodata all round"
         results.append(SiteRoughness(station, lon[row], lat[row], known["height"][row], sectors, z0, coverage, status))
         _report(results[-1], monitor)
@@ -104,6 +107,16 @@ def _log_mean(lengths: np.ndarray, shares: np.ndarray) -> tuple[np.ndarray, np.n
     coverage = shares[..., known].sum(axis=-1)
     z0 = np.exp(shares[..., known] @ np.log(lengths[known]) / np.where(coverage > 0, coverage, np.nan))
     return z0, np.round(coverage, 9)
+
+
+def _report_sea(station: str, sectors: Sectors, nodata: np.ndarray, monitor: Monitor) -> None:
+    edges = sectors.edges
+    filled = 1 - effective_roughness(1, nodata, edges[:-1], edges[1:], MESO_FOOTPRINT)[1]
+    if nodata.any():
+        (monitor.warn if filled.max() > _WORTH_A_WARNING else monitor.info)(
+            f"Station {station}: nodata is taken as sea for up to {filled.max():.1%} of the mesoscale footprint's "
+            f"weight, in sector {sectors.bearings[filled.argmax()]:g}°. Check that it is sea, and not unmapped land."
+        )
 
 
 def _report(site: SiteRoughness, monitor: Monitor) -> None:

@@ -135,7 +135,27 @@ def test_a_network_across_180_degrees_gets_a_compact_grid():
 def test_a_useless_grid_is_refused(tmp_path):
     with pytest.raises(InputError, match="in metres in every CRS"):
         map_grid(LON, LAT, crs="EPSG:4326", cell_size=0.05)
+    with pytest.raises(InputError, match="too wide for the map's CRS"):
+        map_grid(LON, LAT, extent=(-180, -90, 180, 90), extent_crs="EPSG:4326")
     far = map_grid(LON, LAT, crs="EPSG:4326", extent=(45, 0, 55, 14))  # longitude and latitude swapped
     with pytest.raises(InputError, match="from every station"):
         write_map(bratseth(LON, LAT, V50, radius_km=100, error_ratio=1), far, tmp_path / "m.tif")
     assert not list(tmp_path.iterdir())
+
+
+def test_codes_for_missing_and_repeated_rows_stay_out_and_wild_values_are_pointed_out(log):
+    table = pd.concat([TABLE, TABLE[5:6]], ignore_index=True)
+    table.loc[:1, "v50"] = -9999, 260
+    analysis, validation = analyse_stations(table, monitor=log)
+    assert len(analysis.observed) == 59
+    assert validation.status[[0, 60]].tolist() == ["its v50 is a code for 'missing'", "a repeated row"]
+    assert "Far from all other values, yet in the map: S1." in log.warnings
+
+
+@pytest.mark.parametrize(
+    ("tags", "message"), [({"QUANTITY": "v200"}, "map of v200, not of v50"), ({"EXPOSURE": "uncorrected"}, "unlike")]
+)
+def test_one_of_our_maps_of_another_quantity_is_no_background(tmp_path, tags, message):
+    write_map(bratseth(LON, LAT, V50), map_grid(LON, LAT, cell_size=50_000), tmp_path / "b.tif", tags=tags)
+    with Raster(tmp_path / "b.tif") as background, pytest.raises(InputError, match=message):
+        analyse_stations(TABLE.assign(exposure="corrected"), background=background)

@@ -63,3 +63,13 @@ def test_unusable_rasters_are_named(tmp_path):
     cut.write_bytes((tmp_path / "whole.tif").read_bytes()[:100_000])
     with pytest.raises(InputError, match="cut short"), Raster(cut) as raster:
         raster.read()
+
+
+def test_masked_cells_are_nodata(tmp_path):
+    path = geotiff(tmp_path / "a.tif", np.array([[0, 24]], np.uint8), DEGREES, "EPSG:4326")
+    file = gdal.Open(str(path), gdal.GA_Update)
+    file.CreateMaskBand(gdal.GMF_PER_DATASET)
+    file.GetRasterBand(1).GetMaskBand().WriteRaster(0, 0, 2, 1, bytes([0, 255]))
+    file = None
+    with Raster(path) as raster:
+        np.testing.assert_array_equal(raster.read(), [[np.nan, 24]])

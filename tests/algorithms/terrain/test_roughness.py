@@ -108,7 +108,8 @@ def test_missing_cover_is_reported_and_only_nodata_can_be_sea(tmp_path, log):
     assert np.isnan(site.z0[west, 20])
     assert "Station A: land cover is missing for" in log.warnings
     assert "at most 36.7%" in log.warnings
-    filled = sample(path, sectors=sectors, nodata_is_sea=True)[0]
+    filled = sample(path, sectors=sectors, nodata_is_sea=True, monitor=log)[0]
+    assert "nodata is taken as sea for up to 36." in log.warnings
     assert filled.z0[west, 20] == pytest.approx(0.003)
     assert filled.coverage[[north, west], 20].tolist() == [0, 1]
 
