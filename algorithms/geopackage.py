@@ -84,6 +84,21 @@ def register_table(db: sqlite3.Connection, table: str) -> None:
     )
 
 
+def layers(path: Path) -> list[str]:
+    """The names of a file's layers and tables, styles aside; none if it is no GeoPackage."""
+    try:
+        with closing(read_only(path)) as db:
+            return [name for (name,) in db.execute("SELECT table_name FROM gpkg_contents") if name != "layer_styles"]
+    except sqlite3.Error:
+        return []
+
+
+def read_only(path: Path) -> sqlite3.Connection:
+    # Not as_uri(): SQLite takes no host in a URI, which a network path on Windows would give it.
+    name = str(path).replace("%", "%25").replace("?", "%3f").replace("#", "%23")
+    return sqlite3.connect(f"file:{name}?mode=ro", uri=True)
+
+
 def pack_point(lon: float, lat: float) -> bytes:
     return struct.pack("<2sBBiBIdd", b"GP", 0, 1, 4326, 1, 1, lon, lat)
 

@@ -11,7 +11,7 @@ from qgis.core import QgsProcessingUtils
 
 from ..algorithms.errors import Cancelled, InputError, WindHazardError
 from ..algorithms.stations import Archive
-from .chain import IMPORT, OUTPUTS, STAGES, Stage
+from .chain import IMPORT, MAP, OUTPUTS, STAGES, Stage
 from .run import Run
 
 _UNCORRECTED = (
@@ -21,9 +21,11 @@ _UNCORRECTED = (
 
 
 def run_chain(run: Run) -> None:
-    if not any(run.outputs.wants(name) for name in OUTPUTS):
-        raise InputError("No output is asked for. Give a file for FITS, MAP or ZONES.")
     stages = [stage for stage in STAGES if run.given("LANDCOVER") or not stage.needs_landcover]
+    wanted = [stage for name, (stage, _) in OUTPUTS.items() if run.outputs.wants(name) and stage in stages]
+    if not wanted:
+        raise InputError("No output is asked for. Give a file for FITS, MAP or ZONES.")
+    stages = stages[: max(map(stages.index, wanted)) + 1]
     if run.given("LANDCOVER"):
         run.raster("LANDCOVER")  # a fault in it should show before the long import
     if run.given("BACKGROUND"):
@@ -50,7 +52,11 @@ def run_chain(run: Run) -> None:
                 if inner.outputs.products[own].features is None:
                     run.outputs.copy(name, results[own])
                 run.outputs.put(name, inner.outputs.products[own])
-        if stage is IMPORT and all(math.isnan(station.lon) for station in Archive(made[stage]).stations):
+        if (
+            stage is IMPORT
+            and MAP in stages
+            and all(math.isnan(station.lon) for station in Archive(made[stage]).stations)
+        ):
             raise InputError("The files hold no positions, and a map needs them. Give a station list (STATIONS).")
     if not run.given("LANDCOVER"):
         run.monitor.warn(_UNCORRECTED)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import os
-import re
 import shutil
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,11 +10,8 @@ from typing import Any
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeatureSink,
-    QgsProcessing,
     QgsProcessingContext,
     QgsProcessingException,
-    QgsProcessingUtils,
-    QgsVectorFileWriter,
 )
 
 from ..algorithms.errors import OutputError
@@ -24,11 +19,8 @@ from ..algorithms.files import StagedFile
 from ..algorithms.monitor import Monitor
 from .layers import Features
 from .presentation import Presentation, Product
+from .targets import check_file, check_table, target_file
 from .values import plain
-
-# For each kind of destination: the suffixes that it can be written with, the default first.
-_SUFFIXES = {"vectorDestination": (".gpkg",), "rasterDestination": (".tif", ".tiff"), "fileDestination": (".csv",)}
-_PROVIDER_URI = re.compile(r"\w{2,}:(?![\\/][^/])")  # memory:, ogr:dbname=..., postgres://...
 
 
 class Outputs:
@@ -48,38 +40,12 @@ class Outputs:
             if value is None:
                 continue
             self._wanted.append(name)
-            target = self._target(definition, str(value))
+            target = target_file(definition, self._parameters[name], str(value))
             if target is None:
-                continue
-            if target.exists() and any(os.path.samefile(target, path) for path in inputs):
-                raise OutputError(f"{name} ({target}) is also an input, and inputs are never changed. Choose another.")
-            if any(file.target.resolve() == target.resolve() for file in self._files.values()):
-                raise OutputError(f"Two outputs would both be written to {target}. Give each its own file.")
-            self._files[name] = StagedFile(target)
-
-    def _target(self, definition: Any, value: str) -> Path | None:
-        """The file to write, or None for a layer in memory or in a database, which QGIS creates."""
-        sink = definition.type() == "sink"
-        if sink and (
-            value == QgsProcessing.TEMPORARY_OUTPUT
-            or _PROVIDER_URI.match(value)
-            or getattr(self._parameters[definition.name()], "useRemapping", lambda: False)()
-        ):
-            return None
-        suffixes = _SUFFIXES.get(definition.type()) or (
-            ".gpkg",
-            *(f".{extension}" for extension in QgsVectorFileWriter.supportedFormatExtensions()),
-        )
-        if value == QgsProcessing.TEMPORARY_OUTPUT:
-            return Path(QgsProcessingUtils.generateTempFilename(definition.name() + suffixes[0]))
-        target = Path(value)
-        if not target.suffix and not target.is_dir():
-            target = target.with_suffix(suffixes[0])
-        if (target.suffix.lower() not in suffixes and not target.is_dir()) or _PROVIDER_URI.match(value):
-            raise OutputError(
-                f"{definition.name()} cannot be written as {value}. Give a file that ends in {suffixes[0]}."
-            )
-        return target
+                check_table(name, str(value), inputs)
+            else:
+                check_file(name, target, inputs, [file.target for file in self._files.values()])
+                self._files[name] = StagedFile(target)
 
     def wants(self, name: str) -> bool:
         return name in self._wanted

@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -194,12 +195,14 @@ class Run:
         return path if isinstance(path, str) and os.path.isfile(path) else None
 
     def _input_files(self) -> list[str]:
-        names = [
-            definition.name()
-            for definition in self.algorithm.parameterDefinitions()
-            if definition.type() in ("source", "vector", "raster") and self.given(definition.name())
-        ]
-        return [path for name in names if (path := self._path(name))]
+        files: list[str | None] = []
+        for definition in self.algorithm.parameterDefinitions():
+            name = definition.name()
+            if definition.type() in ("source", "vector", "raster") and self.given(name):
+                files.append(self._path(name))
+            elif definition.type() == "file" and self.given(name):  # a folder, whose tables may be station records
+                files += filter(is_text_table, map(str, [Path(self.text(name)), *Path(self.text(name)).rglob("*")]))
+        return [path for path in files if path]
 
     def _label(self, name: str) -> str:
         layer, path = self._layer(name), self._path(name)

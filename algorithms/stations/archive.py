@@ -90,9 +90,7 @@ class Archive:
     @contextmanager
     def _connect(self) -> Iterator[sqlite3.Connection]:
         try:
-            # Not as_uri(): SQLite takes no host in a URI, which a network path on Windows would give it.
-            name = str(self.path).replace("%", "%25").replace("?", "%3f").replace("#", "%23")
-            with closing(sqlite3.connect(f"file:{name}?mode=ro", uri=True)) as db:
+            with closing(geopackage.read_only(self.path)) as db:
                 db.row_factory = sqlite3.Row
                 yield db
         except (sqlite3.Error, ValueError, IndexError) as error:

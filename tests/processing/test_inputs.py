@@ -1,5 +1,7 @@
 """Layers and parameters as users give them."""
 
+import shutil
+
 import numpy as np
 import pytest
 from helpers import geotiff, optimal_interpolation
@@ -181,3 +183,18 @@ def test_an_option_changes_the_result(name, option, stages, tmp_path):
     feedback = Feedback()
     changed = run(name, feedback, **{**stages[name]["inputs"], **option}, OUTPUT=tmp_path / "out.gpkg")["OUTPUT"]
     assert not table(changed).equals(table(stages[name]["output"]))
+
+
+def test_no_output_destroys_what_the_user_has(stages, tmp_path):
+    archive = shutil.copy(stages["qualitycontrol"]["output"], tmp_path / "a.gpkg")
+    with pytest.raises(QgsProcessingException, match="inputs are never changed"):
+        run("extractmaxima", ARCHIVE=archive, OUTPUT=f"ogr:dbname='{archive}' table=\"Stations\" (geom)")
+    run("extractmaxima", ARCHIVE=archive, OUTPUT=f"ogr:dbname='{archive}' table=\"maxima\" (geom)")
+    with pytest.raises(QgsProcessingException, match=r"all its layers \(stations, maxima\)"):
+        run("zonemap", **stages["zonemap"]["inputs"], OUTPUT=archive)
+
+    (tmp_path / "x.csv").write_text("records")
+    with pytest.raises(QgsProcessingException, match="inputs are never changed"):
+        run("windmap", INPUT=tmp_path, FITS=tmp_path / "x.csv")
+    with pytest.raises(QgsProcessingException, match="would share the name wind"):
+        run("windmap", INPUT=tmp_path, MAP=tmp_path / "wind.tif", ZONES=tmp_path / "wind.shp")

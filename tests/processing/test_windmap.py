@@ -101,3 +101,7 @@ def test_a_run_that_stops_leaves_nothing(inputs, changes, cancel_at, message, tm
     with pytest.raises(QgsProcessingException, match=message):
         run("windmap", Feedback(cancel_at), **{**inputs, **changes}, **targets(tmp_path))
     assert not list(tmp_path.iterdir())
+
+
+def test_fits_alone_need_no_positions(inputs):
+    assert run("windmap", INPUT=inputs["INPUT"], FITS="TEMPORARY_OUTPUT")["FITS"].featureCount() == 5
