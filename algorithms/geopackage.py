@@ -88,7 +88,8 @@ def layers(path: Path) -> list[str]:
     """The names of a file's layers and tables, styles aside; none if it is no GeoPackage."""
     try:
         with closing(read_only(path)) as db:
-            return [name for (name,) in db.execute("SELECT table_name FROM gpkg_contents") if name != "layer_styles"]
+            rows = db.execute("SELECT table_name FROM gpkg_contents ORDER BY rowid")
+            return [name for (name,) in rows if name != "layer_styles"]
     except sqlite3.Error:
         return []
 

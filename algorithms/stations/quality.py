@@ -38,7 +38,7 @@ def check_series(
     spike_test: bool = True,
     storms_nearby: Series | None = None,
 ) -> Series:
-    """The series with the flags of every check. ``storms_nearby`` are other stations' strong winds, in order of time."""
+    """The series with the flags of every check. ``storms_nearby`` are other stations' strong winds, by time."""
     flags = series.flags & ~np.uint32(_REDONE)
     flags[~np.isnan(series.gust)] &= ~np.uint32(Flag.BAD_GUST)
     series = replace(series, flags=flags)
