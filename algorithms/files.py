@@ -15,6 +15,7 @@ from .errors import OutputError
 
 PathLike = Union[str, "os.PathLike[str]"]
 
+_PREFIX = ".windhazard-"
 # Companions of an earlier file of the same name, which would corrupt or misdescribe the new one.
 _STALE_ENDINGS = ("-wal", "-shm", "-journal", ".aux.xml", ".ovr")
 _STALE_SHAPEFILE_PARTS = (".qix", ".sbn", ".sbx", ".prj")
@@ -35,7 +36,7 @@ class StagedFile:
         if self.target.exists() and not (self.target.is_file() and os.access(self.target, os.W_OK)):
             raise OutputError(f"Cannot write {self.target}: it is read-only or no plain file. Choose another target.")
         with self.explained():
-            self._folder = Path(tempfile.mkdtemp(prefix=".windhazard-", dir=self.target.parent))
+            self._folder = Path(tempfile.mkdtemp(prefix=_PREFIX, dir=self.target.parent))
         self.path = self._folder / self.target.name
 
     @contextmanager
@@ -44,8 +45,10 @@ class StagedFile:
         try:
             yield
         except (OSError, sqlite3.Error) as error:
+            # A target may itself be staged, in a folder that means nothing to the user.
+            shown = Path(*(part for part in self.target.parts if not part.startswith(_PREFIX)))
             raise OutputError(
-                f"Cannot write {self.target}: {getattr(error, 'strerror', None) or error}. Choose a folder that you "
+                f"Cannot write {shown}: {getattr(error, 'strerror', None) or error}. Choose a folder that you "
                 "may write to and that has free space, and close any program that holds the file open."
             ) from error
 

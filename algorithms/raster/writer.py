@@ -24,6 +24,9 @@ def write_raster(
                 window, np.where(np.isnan(values), backend.NODATA, values).astype(np.float32)
             )
         # GDAL writes its last tiles on closing, where a full disk may go unreported. Reading them back shows it.
-        with closing(library.Source(str(file))) as source:
-            for window in grid.windows(8 * backend.TILE):
-                source.read(window)
+        try:
+            with closing(library.Source(str(file))) as source:
+                for window in grid.windows(8 * backend.TILE):
+                    source.read(window)
+        except OSError as error:
+            raise OSError("it was not written whole, probably because the disk is full") from error

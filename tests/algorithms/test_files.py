@@ -1,4 +1,5 @@
 import errno
+import re
 
 import pytest
 
@@ -11,11 +12,11 @@ def test_a_failed_write_leaves_the_earlier_file_and_nothing_else(tmp_path):
     target.write_text("earlier")
 
     def write():
-        with staged(target) as path:
+        with staged(target) as outer, staged(outer) as path:
             path.write_text("half")
             raise OSError(errno.ENOSPC, "No space left on device")
 
-    with pytest.raises(OutputError, match=r"a\.csv: No space left on device"):
+    with pytest.raises(OutputError, match=re.escape(f"{target}: No space left on device")):
         write()
     assert list(tmp_path.iterdir()) == [target]
     assert target.read_text() == "earlier"
