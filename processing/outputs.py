@@ -121,6 +121,7 @@ class Outputs:
             # A model's name for its output stands, unless it is only an id like MAP.
             title = presentation.title if request.destinationName.isupper() else request.destinationName
             details = QgsProcessingContext.LayerDetails(title or presentation.title, project, name)
-            details.layerSortKey = presentation.stacking  # read by QGIS 3.32 and later
+            # QGIS 3.32 and later stack by this. Within one kind, the first output goes on top.
+            details.layerSortKey = presentation.stacking * len(self._wanted) - self._wanted.index(name)
             self._context.addLayerToLoadOnCompletion(destination, details)
             self._context.layerToLoadOnCompletionDetails(destination).setPostProcessor(presentation.post_processor())
