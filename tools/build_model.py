@@ -81,6 +81,8 @@ def variable(stage: Stage) -> str:
 
 def build() -> Any:
     model = QgsProcessingModelAlgorithm("Wind map model", "Whole chain")
+    # Newer QGIS names a new model's outputs differently. Scripts rely on the names that 3.22 gives, like zonemap:ZONES.
+    model.loadVariant({**model.toVariant(), "internal_version": "Version1"})
     inputs = {definition.name(): definition for definition in WindMap().define() if not definition.isDestination()}
     by_stage = [name for stage in STAGES for name in stage.exposed.values()]
     for name, definition in inputs.items():
