@@ -12,6 +12,7 @@ from .errors import InputError
 from .monitor import listing
 
 STATION = ("station", "stn", "station_id", "stationid", "id")
+TIME = ("time", "datetime", "date_time", "timestamp", "date")
 LONGITUDE = ("lon", "longitude", "long", "lng")
 LATITUDE = ("lat", "latitude")
 

@@ -28,6 +28,12 @@ def transformer(source: str, target: str) -> Any:
         raise InputError(f"A layer's CRS cannot be placed on the Earth ({error}). Assign its real CRS.") from error
 
 
+def reproject(source: str, target: str, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A few points, once. They go as lists, because pyproj takes an array of one for a scalar."""
+    new_x, new_y = transformer(source, target).transform(list(x), list(y))
+    return np.array(new_x), np.array(new_y)
+
+
 def is_geographic(crs: str) -> bool:
     return bool(CRS.from_user_input(crs).is_geographic)
 

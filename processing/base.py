@@ -70,10 +70,8 @@ class Algorithm(QgsProcessingAlgorithm):
             self.addParameter(definition)
 
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
-        for definition in self.parameterDefinitions():
-            if message := complaint(definition, parameters, context):
-                return False, message
-        return True, ""
+        message = complaint(self, parameters, context)
+        return message is None, message or ""
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
         if message := missing_libraries_message():

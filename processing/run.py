@@ -20,7 +20,7 @@ from ..algorithms.raster import Raster
 from ..algorithms.stations import Archive
 from .layers import Features
 from .outputs import Outputs
-from .values import complaint, is_text_table, plain, recorded
+from .values import LAYER_TYPES, complaint, is_text_table, plain, recorded
 
 _HISTORY_TAG = "WINDHAZARD_HISTORY"
 _WRITING = 0.95  # the share of the progress bar that comes before the outputs are written
@@ -58,9 +58,8 @@ class Run:
     def complete(self) -> dict[str, Any]:
         """Execute the algorithm. Its outputs appear together at the end, or not at all."""
         self.monitor.progress(0)
-        for definition in self.algorithm.parameterDefinitions():  # models and batch runs skip QGIS's own check
-            if message := complaint(definition, self.parameters, self.context):
-                raise InputError(message)
+        if message := complaint(self.algorithm, self.parameters, self.context):  # models skip QGIS's own check
+            raise InputError(message)
         with self.cleanup:
             self.cleanup.callback(self.outputs.discard)
             self.outputs.reserve(self._input_files())
@@ -198,7 +197,7 @@ class Run:
         files: list[str | None] = []
         for definition in self.algorithm.parameterDefinitions():
             name = definition.name()
-            if definition.type() in ("source", "vector", "raster") and self.given(name):
+            if definition.type() in LAYER_TYPES and self.given(name):
                 files.append(self._path(name))
             elif definition.type() == "file" and self.given(name):  # a folder, whose tables may be station records
                 files += filter(is_text_table, map(str, [Path(self.text(name)), *Path(self.text(name)).rglob("*")]))

@@ -17,7 +17,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QVariant
 
 _TEXT_TABLES = (".csv", ".tsv", ".txt", ".dat")
-_LAYER_TYPES = ("source", "vector", "raster")
+LAYER_TYPES = ("source", "vector", "raster")
 
 
 def plain(value: Any, context: Any) -> Any:
@@ -38,7 +38,12 @@ def is_text_table(value: Any) -> bool:
     return isinstance(value, str) and value.lower().endswith(_TEXT_TABLES) and os.path.isfile(value)
 
 
-def complaint(definition: Any, parameters: dict[str, Any], context: Any) -> str | None:
+def complaint(algorithm: Any, parameters: dict[str, Any], context: Any) -> str | None:
+    """What is wrong with the first parameter that cannot be used."""
+    return next(filter(None, (_fault(item, parameters, context) for item in algorithm.parameterDefinitions())), None)
+
+
+def _fault(definition: Any, parameters: dict[str, Any], context: Any) -> str | None:
     """Why a parameter cannot be used, and what to give instead."""
     raw = parameters.get(definition.name())
     value, kind = plain(raw, context), definition.type()
@@ -54,7 +59,7 @@ def complaint(definition: Any, parameters: dict[str, Any], context: Any) -> str 
     if kind == "enum":
         choices = ", ".join(f"{number} for {option}" for number, option in enumerate(definition.options()))
         return f"{label} cannot be {value}. Give {choices}."
-    if kind in _LAYER_TYPES and isinstance(value, str):
+    if kind in LAYER_TYPES and isinstance(value, str):
         if not os.path.exists(value.partition("|")[0]):
             return f"{label}: there is no file or layer {value}. Check the path."
         wanted = "a raster" if kind == "raster" else "a vector layer or a table"
@@ -70,7 +75,7 @@ def recorded(definition: Any, parameters: dict[str, Any], context: Any) -> str |
         return None
     if definition.type() == "enum":
         return str(definition.options()[QgsProcessingParameters.parameterAsEnum(definition, parameters, context)])
-    if definition.type() in _LAYER_TYPES:
+    if definition.type() in LAYER_TYPES:
         layer = QgsProcessingUtils.mapLayerFromString(value, context, False) if isinstance(value, str) else value
         if isinstance(layer, QgsMapLayer):
             value = layer.name() if layer.providerType() == "memory" else layer.publicSource()

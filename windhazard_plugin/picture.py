@@ -36,9 +36,6 @@ _WIDTH, _MAP_WIDTH, _MARGIN, _TOP = 280, 200, 6, 24  # mm
 
 def write_project_and_picture(files: Mapping[str, Path], folder: Path, simulated_cover: Path | None, note: str) -> None:
     """``files`` are windmap's outputs by name, bottom layer first. ``simulated_cover`` labels all as simulated."""
-    if QgsApplication.instance() is not None:
-        _write(files, folder, simulated_cover, note)
-        return
     with tempfile.TemporaryDirectory() as profile:
         application = QgsApplication([], False, profile)
         application.initQgis()

@@ -4,16 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..stations.series import DAY, HOUR
+from ..stations.series import DAY, HOUR, month_of
 
 _WHOLE_DAY = 8  # hours with observations: the sparsest reporting that Gatey 2011, 2.3, accepts
 _DEAD = 7 * DAY  # a calm this long is a dead anemometer
 _STRONG = 0.98
-
-
-def month_of(time: np.ndarray) -> np.ndarray:
-    """Months since January 1970."""
-    return time.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64)
 
 
 def season_completeness(time: np.ndarray, speed: np.ndarray, years: np.ndarray, start_month: int) -> np.ndarray:

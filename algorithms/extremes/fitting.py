@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..defaults import CONFIDENCE, ESTIMATORS, MIN_YEARS, OK, ROBUSTNESS
-from ..errors import InputError
-from ..monitor import LOG, Monitor, listing
+from ..errors import InputError, check_choice
+from ..monitor import LOG, Monitor
 from . import gringorten, likelihood, obre
 from .gumbel import reduced_variate
 
@@ -81,8 +81,7 @@ def fit_gumbel(
     >>> str(fits.status[0]), fits.return_levels(50).value.shape
     ('ok', (1,))
     """
-    if estimator not in ESTIMATORS:
-        raise InputError(f"The estimator '{estimator}' is not known. Use one of {listing(ESTIMATORS)}.")
+    check_choice("estimator", estimator, ESTIMATORS)
     values = np.sort(np.atleast_2d(np.asarray(samples, dtype=float)), axis=1)  # NaN sorts last
     n = np.count_nonzero(~np.isnan(values), axis=1)
     status = _statuses(values, n, max(min_values, FEWEST_VALUES))

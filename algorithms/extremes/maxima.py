@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from ..defaults import MEASURED, MIN_COMPLETENESS, OK, SEPARATION_HOURS, START_MONTH, WINDS
-from ..errors import InputError
+from ..errors import InputError, check_choice
 from ..monitor import LOG, Monitor, listing
 from ..stations import Archive, Flag, Series, Station
-from ..stations.series import DAY, HOUR, decimals, iso_times
-from .completeness import month_of, season_completeness
+from ..stations.series import DAY, HOUR, decimals, iso_times, month_of
+from .completeness import season_completeness
 
 ALL, SYNOPTIC, THUNDERSTORM = WINDS
 _HOURLY = 18  # observations a day (Gatey 2011, table 3.3)
@@ -24,14 +24,19 @@ class YearlyMaxima:
     """Each year from the first observation to the last, named for the calendar year in which it starts.
 
     ``index`` points at its maximum in the series, or is -1. ``hours_a_day`` is how many hours have a speed on the
-    days that have any. ``kept`` marks the years that are fit to use.
+    days that have any. ``complete`` marks the years that reach the least completeness.
     """
 
     year: np.ndarray
     index: np.ndarray
     completeness: np.ndarray
     hours_a_day: np.ndarray
-    kept: np.ndarray
+    complete: np.ndarray
+
+    @property
+    def kept(self) -> np.ndarray:
+        """The years that are fit to use."""
+        return self.complete & (self.index >= 0)
 
 
 def yearly_maxima(
@@ -43,8 +48,7 @@ def yearly_maxima(
     min_completeness: float = MIN_COMPLETENESS,
 ) -> YearlyMaxima:
     """The highest valid speed of each year. Of two that lie too close, the lower gives way to its year's next."""
-    if winds not in WINDS:
-        raise InputError(f"The choice of winds '{winds}' is not known. Use one of {listing(WINDS)}.")
+    check_choice("choice of winds", winds, WINDS)
     if not 1 <= start_month <= 12:
         raise InputError(f"A year cannot start in month {start_month}. Give 1 to 12.")
     valid = np.flatnonzero(series.valid & (series.speed >= 0))
@@ -86,7 +90,7 @@ def yearly_maxima(
         np.where(peaks >= 0, valid[peaks], -1),
         completeness,
         hours / np.maximum(days, 1),
-        complete & (peaks >= 0),
+        complete,
     )
 
 
@@ -118,7 +122,7 @@ def extract_maxima(
         if status == OK and not maxima.kept.any():
             status = _why_none(maxima, winds, min_completeness)
         if status == OK:
-            _report(station, series, maxima, min_completeness, monitor)
+            _report(station, series, maxima, monitor)
             unreported += [station.station] * (not series.has(Flag.THUNDER).any())
         else:
             monitor.warn(f"Station {station.station} has no maxima: {status}.")
@@ -139,7 +143,7 @@ def extract_maxima(
 def _why_none(maxima: YearlyMaxima, winds: str, least: float) -> str:
     if not maxima.year.size:
         return "no valid speeds"
-    if maxima.completeness.max() < least:
+    if not maxima.complete.any():
         return f"no year is {least:.0%} complete (the best is {maxima.completeness.max():.0%})"
     return f"no {winds.lower()} in its complete years"
 
@@ -168,8 +172,8 @@ def _rows(station: Station, series: Series, maxima: YearlyMaxima, status: str) -
     ]
 
 
-def _report(station: Station, series: Series, maxima: YearlyMaxima, least: float, monitor: Monitor) -> None:
-    short = maxima.completeness < least - 1e-9
+def _report(station: Station, series: Series, maxima: YearlyMaxima, monitor: Monitor) -> None:
+    short = ~maxima.complete
     left_out = [f"{year} ({share:.0%})" for year, share in zip(maxima.year[short], maxima.completeness[short])]
     monitor.info(
         f"Station {station.station}: {maxima.kept.sum()} years"

@@ -9,7 +9,7 @@ import pandas as pd
 
 from .. import columns
 from ..defaults import CONFIDENCE, DISTRIBUTIONS, MIN_YEARS, OK, RETURN_PERIOD, ROBUSTNESS
-from ..errors import InputError
+from ..errors import InputError, check_choice
 from ..monitor import LOG, Monitor, listing
 from ..screening import far_out
 from ..stations.stationlist import ALTITUDE
@@ -41,8 +41,7 @@ def fit_extremes(
 
     The result's index holds the position of each group's first row.
     """
-    if distribution not in DISTRIBUTIONS:
-        raise InputError(f"The distribution '{distribution}' is not known. Use one of {listing(DISTRIBUTIONS)}.")
+    check_choice("distribution", distribution, DISTRIBUTIONS)
     if table.empty or not len(periods):
         raise InputError(
             "There are no maxima, or no return periods. Give a row for each year, and a period such as 50."
@@ -107,7 +106,7 @@ def _faults(
     dated = pd.Series(years).str.contains(r"\d").to_numpy(dtype=bool)
     for row in np.flatnonzero(present & ~dated & (np.bincount(codes, dated)[codes] > 0)):
         faults[codes[row]] = f"a row has {years[row]!r} for its year, and may be a total"
-    if time := columns.find(table.columns, ("time", "date", "datetime", "date_time", "timestamp")):
+    if time := columns.find(table.columns, columns.TIME):
         faults[_too_frequent(table[time][present], codes[present])] = "more values than years, so not yearly maxima"
     exposure = pd.Series(columns.texts(table, ("exposure",))[present]).groupby(codes[present]).nunique()
     faults[exposure.index[exposure > 1]] = "corrected and uncorrected speeds are mixed"

@@ -24,7 +24,6 @@ _LONGEST_STEP = 0.5  # in units of the scale
 class Constants:
     """Equations B.26 and B.27 for the standard Gumbel distribution."""
 
-    c: float
     a: np.ndarray
     m1: np.ndarray
     m2: np.ndarray
@@ -44,7 +43,7 @@ def constants(c: float) -> Constants:
         previous, a, m2 = m2, s @ (w * mass) / (w @ mass), (centred * w**2 * mass) @ centred.T
         if np.abs(m2 - previous).max() < 1e-13 and np.abs(centred @ (w * mass)).max() < 1e-13:
             break
-    return Constants(c, a, (centred * w * mass) @ centred.T, m2)
+    return Constants(a, (centred * w * mass) @ centred.T, m2)
 
 
 def _weights(by_location: np.ndarray, by_scale: np.ndarray, m2: np.ndarray, c: float) -> np.ndarray:

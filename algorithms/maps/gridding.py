@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..files import PathLike
-from ..geodesy import WGS84, distance, transformer
+from ..geodesy import WGS84, distance, reproject, transformer
 from ..monitor import LOG, Monitor
 from ..raster import Grid, Raster, write_raster
 from ..raster.backend import TILE
@@ -53,10 +53,9 @@ def write_map(
 
 def _check_reach(analysis: Analysis, grid: Grid) -> None:
     """Refuse a grid on which no station has a bearing: it would show the background as if it were a result."""
-    x, y = transformer(WGS84, grid.crs).transform(list(analysis.lon), list(analysis.lat))
-    row, column = grid.indices(np.array(x), np.array(y))
+    row, column = grid.indices(*reproject(WGS84, grid.crs, analysis.lon, analysis.lat))
     closest = grid.coordinates(np.clip(row, 0, grid.height), np.clip(column, 0, grid.width))
-    lon, lat = transformer(grid.crs, WGS84).transform(*map(list, closest))
+    lon, lat = reproject(grid.crs, WGS84, *closest)
     away = np.array([distance(*pair) for pair in zip(lon, lat, analysis.lon, analysis.lat)]) / 1000
     if not np.any(away <= _NO_BEARING * analysis.radius_km):
         raise InputError(

@@ -8,7 +8,7 @@ import numpy as np
 from pyproj import CRS
 
 from ..errors import InputError
-from ..geodesy import WGS84, geocentric, is_geographic, metres_per_unit, transformer
+from ..geodesy import WGS84, geocentric, is_geographic, metres_per_unit, reproject, transformer
 from ..raster import Grid
 
 Bounds = tuple[float, float, float, float]
@@ -37,7 +37,7 @@ def map_grid(
     crs = crs or _equal_area(lon, lat)
     unit = metres_per_unit(crs)
     if extent is None:
-        x, y = (np.array(axis) for axis in transformer(WGS84, crs).transform(list(lon), list(lat)))
+        x, y = reproject(WGS84, crs, lon, lat)
         margin = (
             max(_MARGIN * max(np.ptp(x), np.ptp(y)), _LEAST_MARGIN / unit) if np.isfinite(x + y).all() else math.nan
         )
@@ -75,7 +75,7 @@ def map_grid(
 
 
 def _inside(lon: np.ndarray, lat: np.ndarray, crs: str, bounds: Bounds) -> np.ndarray:
-    x, y = (np.array(axis) for axis in transformer(WGS84, crs).transform(list(lon), list(lat)))
+    x, y = reproject(WGS84, crs, lon, lat)
     return (x >= bounds[0]) & (y >= bounds[1]) & (x <= bounds[2]) & (y <= bounds[3])
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .series import DAY, HOUR, Flag, Series
+from .series import DAY, HOUR, Flag, Series, month_of
 from .witnesses import witnessed
 
 # Gatey 2011, 3.1.3, after DeGaetano 1997: 15 knots above the day around it, and 6 knots above its neighbours.
@@ -146,8 +146,8 @@ def _stands_out(lag: np.ndarray, excess: np.ndarray, cadence: _Cadence) -> bool:
 def _observations_per_day(time: np.ndarray, at: np.ndarray) -> np.ndarray:
     """For each index in ``at``, the median count over those days of its month that have observations."""
     days, counts = np.unique(time // DAY, return_counts=True)
-    months = days.astype("datetime64[D]").astype("datetime64[M]")
-    wanted, index = np.unique(time[at].astype("datetime64[s]").astype("datetime64[M]"), return_inverse=True)
+    months = month_of(days * DAY)
+    wanted, index = np.unique(month_of(time[at]), return_inverse=True)
     return np.array([np.median(counts[months == month]) for month in wanted])[index]
 
 

@@ -15,7 +15,7 @@ import pandas as pd
 
 from ..defaults import OK, REFERENCE_HEIGHT, UNITS
 from ..delimited import decode, find_header
-from ..errors import InputError
+from ..errors import InputError, check_choice
 from ..files import PathLike
 from ..monitor import LOG, Monitor, listing
 from . import blocks, knmi, plaincsv, sources
@@ -41,8 +41,7 @@ def import_stations(
     ``stations`` is a table of station, lon, lat and, if known, height, altitude and name. ``unit`` is that of speeds
     in plain tables whose header names none.
     """
-    if unit not in UNITS:
-        raise InputError(f"The unit '{unit}' is not known. Use one of {listing(UNITS)}.")
+    check_choice("unit", unit, UNITS)
     station_list = None if stations is None else StationList(stations)
     step = Step("importstations", {"folder": str(folder), "unit": unit})
     # Files are parked in a temporary database, so that memory holds one file, and then one station, at a time.

@@ -17,7 +17,6 @@ from .series import Flag, Series, Station
 from .stationlist import MIXED, describe, site_columns
 from .times import parse_times
 
-_TIME = ("time", "datetime", "date_time", "timestamp", "date")
 _SPEED = ("speed", "wind_speed", "windspeed")
 _DIRECTION = ("direction", "wind_direction", "wind_dir", "winddir", "dir")
 _GUST = ("gust", "wind_gust")
@@ -26,7 +25,7 @@ _FLAGS = {name.lower(): int(flag) for name, flag in Flag.__members__.items()}
 
 
 def recognises(header: Header) -> bool:
-    return all(set(names) & set(header.keys) for names in (columns.STATION, _TIME, _SPEED))
+    return all(set(names) & set(header.keys) for names in (columns.STATION, columns.TIME, _SPEED))
 
 
 def read(text: str, header: Header, unit: str) -> Reading:
@@ -77,7 +76,7 @@ def _without_units_row(rows: pd.DataFrame) -> pd.DataFrame:
 
 def _time_cells(rows: pd.DataFrame) -> pd.Series:
     """The time column, joined to the date where that has a column of its own."""
-    time, date = columns.find(rows.columns, _TIME), columns.find(rows.columns, ("date",))
+    time, date = columns.find(rows.columns, columns.TIME), columns.find(rows.columns, ("date",))
     if columns.stated_unit(time) not in (None, "utc", "gmt", "z", "iso8601"):
         raise InputError(f"its column '{time}' is not in UTC. Give UTC, or end each time with its offset (+01:00).")
     if date not in (None, time) and rows[time].dropna().head(100).str.len().max() <= len("23:59:59+01:00"):

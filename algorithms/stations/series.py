@@ -123,6 +123,11 @@ def decimals(values: ArrayLike) -> np.ndarray:
     return np.round(np.asarray(values, dtype=float), 4)
 
 
+def month_of(time: np.ndarray) -> np.ndarray:
+    """Months since January 1970."""
+    return time.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64)
+
+
 def iso_times(time: ArrayLike) -> np.ndarray:
     """``2022-02-18T15:00:00Z`` for each time."""
     return np.datetime_as_string(np.asarray(time, dtype=np.int64).astype("datetime64[s]"), timezone="UTC")

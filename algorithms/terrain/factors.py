@@ -9,7 +9,7 @@ import pandas as pd
 
 from .. import columns
 from ..defaults import EXPOSURE_MODELS, FACTOR_SPEED, MAX_MISSING, OK, REFERENCE_HEIGHT
-from ..errors import InputError
+from ..errors import InputError, check_choice
 from ..monitor import LOG, Monitor, listing
 from ..stations.stationlist import HIGHEST_MAST
 from .footprint import BLENDING_HEIGHT, LOCAL_FOOTPRINT, MESO_FOOTPRINT, effective_roughness
@@ -33,8 +33,7 @@ def exposure_factors(
 
     A sector that lacks land cover for more than ``max_missing`` of either footprint's weight gets no factor.
     """
-    if model not in _MODELS:
-        raise InputError(f"The exposure model '{model}' is not known. Use one of {listing(_MODELS)}.")
+    check_choice("exposure model", model, _MODELS)
     cells = _cells(roughness)
     stations = list(cells.groupby("station", sort=False))
     table = pd.DataFrame(
