@@ -93,11 +93,16 @@ def strict_numbers(table: pd.DataFrame, column: str | None, what: str) -> np.nda
 
 
 def lengths(table: pd.DataFrame, column: str | None, what: str) -> np.ndarray:
-    """``strict_numbers`` in metres, from whichever unit the column's name states."""
+    """``strict_numbers`` in metres."""
+    return metres_in(column, what) * strict_numbers(table, column, what)
+
+
+def metres_in(column: str | None, what: str) -> float:
+    """The length of the unit that a column's name states; 1 if it states none."""
     unit = stated_unit(column) or "m"
     for spelling, metres in _METRES.items():
         if re.fullmatch(rf"({spelling})[._]?(a\.?[gs]\.?l\.?|a?msl|nap|above\w*)?", unit):
-            return strict_numbers(table, column, what) * metres
+            return metres
     raise InputError(f"The unit of the field '{column}' of {what} is not known. Give m, cm, mm, km or ft.")
 
 

@@ -74,7 +74,7 @@ def fit_extremes(
         if group and columns.find(table.columns, (name,)):
             result[name] = columns.texts(table, (name,))[first]
     if group and (altitude := columns.find(table.columns, ALTITUDE)):
-        result["altitude"] = columns.numbers(table[altitude])[0][first]
+        result["altitude"] = columns.numbers(table[altitude])[0][first] * columns.metres_in(altitude, "the input")
     if columns.find(table.columns, columns.LONGITUDE) and columns.find(table.columns, columns.LATITUDE):
         result["lon"], result["lat"] = columns.positions(table.iloc[first], "the input")
     return pd.DataFrame(result, index=first)

@@ -186,3 +186,7 @@ def test_dated_maxima_may_share_a_calendar_year_and_undated_series_are_pointed_o
     assert fit_extremes(pd.DataFrame({"date": dates, "speed": GOOD})).status[0] == "ok"
     fit_extremes(pd.DataFrame({"speed": simulated(1, 500)[0]}), estimator=GRINGORTEN, monitor=log)
     assert "Each is taken as one year's maximum" in log.warnings
+
+
+def test_an_altitude_is_passed_on_in_metres():
+    assert fit_extremes(group("A", GOOD, **{"Altitude (ft)": 1000})).altitude[0] == pytest.approx(304.8)
