@@ -16,6 +16,7 @@ import numpy as np
 
 from .. import geopackage
 from ..about import VERSION
+from ..defaults import REFERENCE_HEIGHT
 from ..errors import InputError, OutputError
 from ..files import PathLike, staged
 from . import blocks
@@ -122,7 +123,7 @@ def _station(row: sqlite3.Row, earlier_heights: tuple[tuple[int, float], ...]) -
         lat=lat,
         altitude=math.nan if row["altitude"] is None else row["altitude"],
         height=math.nan if row["height"] is None else row["height"],
-        height_assumed=bool(row["height_assumed"]),
+        height_assumed=bool(row["height_assumed"]) and row["height"] == REFERENCE_HEIGHT,  # it may have been edited
         averaging=row["averaging"],
         source=row["source"],
         exposure=row["exposure"],

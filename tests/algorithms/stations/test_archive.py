@@ -58,6 +58,13 @@ def test_format_1_still_opens(tmp_path):
     assert_same(archive.series("007"), stored.take(np.array([0, 1, 3])))
 
 
+def test_a_height_that_the_user_has_edited_is_no_longer_assumed(tmp_path):
+    path = archive_of(tmp_path / "a.gpkg", {"1": hourly([1]), "2": hourly([1])}).path
+    with closing(sqlite3.connect(path)) as db, db:
+        db.execute("UPDATE stations SET height = 20 WHERE station = '2'")
+    assert [station.height_assumed for station in Archive(path).stations] == [True, False]
+
+
 def test_the_export_is_plain(tmp_path):
     series = hourly([29.3, 0], direction=[60, np.nan], flags=[17, 0])
     export_series(archive_of(tmp_path / "a.gpkg", {"007": series}), tmp_path / "a.csv")
