@@ -4,7 +4,7 @@ import shutil
 
 import numpy as np
 import pytest
-from helpers import geotiff, optimal_interpolation
+from helpers import archive_of, geotiff, hourly, optimal_interpolation
 from inqgis import Feedback, band, points, run, table
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -17,6 +17,7 @@ from qgis.core import (
 from scipy import stats
 
 from windhazard.algorithms.raster import Raster
+from windhazard.algorithms.stations import Flag
 
 SITES = [(9.5, 51.8, "007", 24.0), (10.0, 52.0, "008", 28.0), (10.9, 52.4, "009", 25.0)]
 FIELDS = ["station:string", "v50:double"]
@@ -198,3 +199,37 @@ def test_no_output_destroys_what_the_user_has(stages, tmp_path):
         run("windmap", INPUT=tmp_path, FITS=tmp_path / "x.csv")
     with pytest.raises(QgsProcessingException, match="would share the name wind"):
         run("windmap", INPUT=tmp_path, MAP=tmp_path / "wind.tif", ZONES=tmp_path / "wind.shp")
+
+
+def test_the_options_that_a_clean_network_cannot_show(tmp_path):
+    speeds = np.full(2 * 8760, 5.0)
+    speeds[[100, 8750, 8770, 12000]] = 12, 11, 12.5, 9  # the middle two are one storm, across 1 May
+    series = hourly(speeds, "2001-05-01", gust=speeds + 10, flags=(np.arange(len(speeds)) == 100) * Flag.THUNDER)
+    archive = archive_of(tmp_path / "a.gpkg", {"A": series.take(np.arange(15000))}).path
+
+    def reasons(**options):
+        flagged = run("qualitycontrol", ARCHIVE=archive, **options, OUTPUT=tmp_path / "q.gpkg", FLAGGED=TEMPORARY)
+        return [row["reason"] for row in flagged["FLAGGED"].getFeatures()]
+
+    assert reasons(MAX_GUST=22) == ["impossible gust"]
+    assert reasons(LIST_THUNDERSTORMS=True) == ["thunderstorm"] * 5
+
+    def maxima(**options):
+        found = run("extractmaxima", ARCHIVE=tmp_path / "q.gpkg", **options, OUTPUT=TEMPORARY)["OUTPUT"]
+        return [row["speed"] for row in found.getFeatures()]
+
+    assert maxima() == [12]
+    assert maxima(MIN_COMPLETENESS=50) == [12, 12.5]
+    assert maxima(MIN_COMPLETENESS=50, WINDS=1) == [5, 12.5]
+    assert maxima(MIN_COMPLETENESS=50, WINDS=1, SEPARATION=0) == [11, 12.5]
+
+    (tmp_path / "kmh.csv").write_text("station,time,speed\nA,2020-01-01,36\n")
+    imported = run("importstations", INPUT=tmp_path / "kmh.csv", UNIT=2, OUTPUT=TEMPORARY)["OUTPUT"]
+    assert table(imported).max_speed.tolist() == [10]
+
+    site = points(SITES[1:2], FIELDS)
+    blank = geotiff(tmp_path / "blank.tif", np.full((100, 100), 128, np.uint8), AROUND)
+    sea = run("sampleroughness", STATIONS=site, LANDCOVER=blank, NODATA_IS_SEA=True, OUTPUT=TEMPORARY)["OUTPUT"]
+    assert sea.getFeature(1)["z0"] == pytest.approx(0.003)
+    with pytest.raises(QgsProcessingException, match="too little land cover"):  # it ends at 10 km, with 1 to 4 % left
+        run("exposurefactors", ROUGHNESS=sea, MAX_MISSING=1, OUTPUT=TEMPORARY)
