@@ -47,6 +47,12 @@ class Grid:
             for column in range(0, self.width, size)
         ]
 
+    def part(self, window: Window) -> Grid:
+        """The grid of a window's cells."""
+        west, north = map(float, self.coordinates(window.row, window.column))
+        _, dx, x_per_row, _, y_per_column, dy = self.transform
+        return Grid(self.crs, (west, dx, x_per_row, north, y_per_column, dy), window.height, window.width)
+
     def coordinates(self, row: ArrayLike, column: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
         x0, dx, x_per_row, y0, y_per_column, dy = self.transform
         row, column = np.asarray(row), np.asarray(column)
