@@ -36,25 +36,25 @@ Style = Callable[[Any], None]
 WIND = ("#fff6c9", "#fdc468", "#ee7d42", "#bf3a4b", "#68205f")
 ERROR = ("#f4f8fb", "#9fc1dc", "#27507f")
 _ROUGHNESS = ("#b9dcf0", "#f3efc0", "#d3d583", "#7fa95a", "#2e5e3a")
-_DIVERGING = ("#2b6a9e", "#f4f4f0", "#b5342e")
+DIVERGING = ("#2b6a9e", "#f4f4f0", "#b5342e")
 _OUTLINE = "#303030"
 
 
-def _ramp(colours: Sequence[str]) -> Any:
+def colour_ramp(colours: Sequence[str]) -> Any:
     stops = [QgsGradientStop(at / (len(colours) - 1), QColor(colour)) for at, colour in enumerate(colours)]
     return QgsGradientColorRamp(QColor(colours[0]), QColor(colours[-1]), False, stops[1:-1])
 
 
-def _marker(colour: Any, shape: str = "circle", size: float = 2.6) -> Any:
+def marker(colour: Any, shape: str = "circle", size: float = 2.6) -> Any:
     properties = {"name": shape, "color": QColor(colour).name(), "outline_color": _OUTLINE, "size": str(size)}
     return QgsMarkerSymbol.createSimple({**properties, "outline_width": "0.25"})
 
 
-def _fill(colour: Any, outline: str = _OUTLINE, width: float = 0.2) -> Any:
+def fill(colour: Any, outline: str = _OUTLINE, width: float = 0.2) -> Any:
     return QgsFillSymbol.createSimple({"color": colour.name(), "outline_color": outline, "outline_width": str(width)})
 
 
-def _label(layer: Any, expression: str) -> None:
+def add_labels(layer: Any, expression: str) -> None:
     halo, text, settings = QgsTextBufferSettings(), QgsTextFormat(), QgsPalLayerSettings()
     halo.setEnabled(True)
     halo.setSize(0.7)
@@ -66,9 +66,9 @@ def _label(layer: Any, expression: str) -> None:
     layer.setLabelsEnabled(True)
 
 
-def _graduated(expression: str, limits: Sequence[float], colours: Sequence[str], symbol: Callable[[Any], Any]) -> Any:
+def graduated(expression: str, limits: Sequence[float], colours: Sequence[str], symbol: Callable[[Any], Any]) -> Any:
     """Classes between ``limits``, and an open one at each end."""
-    edges, ramp = [-1e9, *limits, 1e9], _ramp(colours)
+    edges, ramp = [-1e9, *limits, 1e9], colour_ramp(colours)
     labels = [f"up to {limits[0]:g}", *(f"{a:g} to {b:g}" for a, b in zip(limits, limits[1:])), f"above {limits[-1]:g}"]
     return QgsGraduatedSymbolRenderer(
         expression,
@@ -86,12 +86,12 @@ def stations(label: str | None = '"station"', used: str = "Station") -> Style:
         if layer.geometryType() != QgsWkbTypes.GeometryType.PointGeometry:
             return
         categories = [
-            QgsRendererCategory("ok", _marker("white"), used),
-            QgsRendererCategory("other", _marker("#909090", "cross2"), "Not used (see its status)"),
+            QgsRendererCategory("ok", marker("white"), used),
+            QgsRendererCategory("other", marker("#909090", "cross2"), "Not used (see its status)"),
         ]
         layer.setRenderer(QgsCategorizedSymbolRenderer("if(\"status\" = 'ok', 'ok', 'other')", categories))
         if label:
-            _label(layer, label)
+            add_labels(layer, label)
 
     return style
 
@@ -102,19 +102,19 @@ def fits(level: str) -> Style:
 
 
 def flagged(layer: Any) -> None:
-    layer.setRenderer(QgsSingleSymbolRenderer(_marker("#d7301f", "triangle", 3.2)))
+    layer.setRenderer(QgsSingleSymbolRenderer(marker("#d7301f", "triangle", 3.2)))
 
 
 def breaks(layer: Any) -> None:
     kinds = [("break", "#f0a030", "Break"), ("knots", "#d7301f", "Knots error")]
-    categories = [QgsRendererCategory(kind, _marker(colour, "diamond", 3.6), label) for kind, colour, label in kinds]
+    categories = [QgsRendererCategory(kind, marker(colour, "diamond", 3.6), label) for kind, colour, label in kinds]
     layer.setRenderer(QgsCategorizedSymbolRenderer("kind", categories))
-    _label(layer, 'left("time", 7) || \': \' || format_number("ratio", 2)')
+    add_labels(layer, 'left("time", 7) || \': \' || format_number("ratio", 2)')
 
 
 def roughness(layer: Any) -> None:
     limits = (0.005, 0.02, 0.04, 0.08, 0.2, 0.5)
-    renderer = _graduated("z0", limits, _ROUGHNESS, lambda colour: _fill(colour, "255,255,255,120", 0.05))
+    renderer = graduated("z0", limits, _ROUGHNESS, lambda colour: fill(colour, "255,255,255,120", 0.05))
     # Inner rings last, or each station's would be hidden by its neighbours' outer ones.
     renderer.setOrderBy(QgsFeatureRequest.OrderBy([QgsFeatureRequest.OrderByClause("r_outer", False)]))
     renderer.setOrderByEnabled(True)
@@ -122,56 +122,56 @@ def roughness(layer: Any) -> None:
 
 
 def factors(layer: Any) -> None:
-    _rose(layer, "factor", (0.75, 0.85, 0.95, 1.05, 1.15, 1.25), _DIVERGING)
+    rose(layer, "factor", (0.75, 0.85, 0.95, 1.05, 1.15, 1.25), DIVERGING)
 
 
 def gust_roughness(layer: Any) -> None:
-    _rose(layer, "z0", (0.003, 0.03, 0.1, 0.3), WIND)
+    rose(layer, "z0", (0.003, 0.03, 0.1, 0.3), WIND)
 
 
 def direction_factors(layer: Any) -> None:
-    _rose(layer, "factor", (0.6, 0.7, 0.8, 0.9), WIND)
+    rose(layer, "factor", (0.6, 0.7, 0.8, 0.9), WIND)
 
 
 def season_factors(layer: Any) -> None:
     """As on a clock, with December at the top."""
-    _rose(layer, "factor", (0.6, 0.7, 0.8, 0.9), WIND, "month * 30")
+    rose(layer, "factor", (0.6, 0.7, 0.8, 0.9), WIND, "month * 30")
 
 
 def parents(layer: Any) -> None:
-    _rose(layer, "c", (3, 5, 7, 9), WIND)
+    rose(layer, "c", (3, 5, 7, 9), WIND)
 
 
 def outliers(layer: Any) -> None:
     if layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry:
-        kinds = [(0, _marker("white", size=1.6), "Other values"), (1, _marker("#d7301f", "triangle", 3.2), "Outlier")]
+        kinds = [(0, marker("white", size=1.6), "Other values"), (1, marker("#d7301f", "triangle", 3.2), "Outlier")]
         renderer = QgsCategorizedSymbolRenderer("outlier", [QgsRendererCategory(*kind) for kind in kinds])
         renderer.setOrderBy(QgsFeatureRequest.OrderBy([QgsFeatureRequest.OrderByClause("outlier", True)]))
         renderer.setOrderByEnabled(True)
         layer.setRenderer(renderer)
 
 
-def _rose(layer: Any, field: str, limits: Sequence[float], colours: Sequence[str], bearing: str = "sector") -> None:
+def rose(layer: Any, field: str, limits: Sequence[float], colours: Sequence[str], bearing: str = "sector") -> None:
     """A mark towards each sector, coloured by a field. A row without a sector lies in the middle."""
 
     def petal(colour: Any) -> Any:
-        symbol = _marker(colour, "circle", 2.4)
+        symbol = marker(colour, "circle", 2.4)
         towards = QgsProperty.fromExpression(f"array(4.6 * sin(radians({bearing})), -4.6 * cos(radians({bearing})))")
         symbol.symbolLayer(0).setDataDefinedProperty(QgsSymbolLayer.Property.PropertyOffset, towards)
         return symbol
 
-    layer.setRenderer(_graduated(field, limits, colours, petal))
+    layer.setRenderer(graduated(field, limits, colours, petal))
 
 
 def validation(layer: Any) -> None:
-    layer.setRenderer(_graduated('"observed" - "left_out"', (-3, -1, 1, 3), _DIVERGING, _marker))
+    layer.setRenderer(graduated('"observed" - "left_out"', (-3, -1, 1, 3), DIVERGING, marker))
 
 
 def zones(values: Sequence[float]) -> Style:
     def style(layer: Any) -> None:
-        ramp = _ramp(WIND)
+        ramp = colour_ramp(WIND)
         categories = [
-            QgsRendererCategory(value, _fill(ramp.color((number + 0.5) / len(values))), f"{value:g}")
+            QgsRendererCategory(value, fill(ramp.color((number + 0.5) / len(values))), f"{value:g}")
             for number, value in enumerate(values)
         ]
         layer.setRenderer(QgsCategorizedSymbolRenderer("v_ref", categories))
@@ -183,7 +183,7 @@ def zones(values: Sequence[float]) -> Style:
 def surface(low: float, high: float, colours: Sequence[str]) -> Style:
     def style(layer: Any) -> None:
         top = max(high, low + 0.01)
-        ramp = QgsColorRampShader(low, top, _ramp(colours))
+        ramp = QgsColorRampShader(low, top, colour_ramp(colours))
         levels = [low + (top - low) * at / (len(colours) - 1) for at in range(len(colours))]
         ramp.setColorRampItemList(
             [QgsColorRampShader.ColorRampItem(at, QColor(colour), f"{at:.1f}") for at, colour in zip(levels, colours)]

@@ -2,15 +2,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsProcessingParameterCrs, QgsProcessingParameterExtent
-
 from .. import parameters as p
 from .. import styles
 from ..base import Algorithm
+from . import grid
 
 if TYPE_CHECKING:
-    from ...algorithms.maps import Analysis
-    from ...algorithms.raster import Grid
     from ..run import Run
 
 
@@ -51,13 +48,7 @@ class Bratseth(Algorithm):
                 "The stations' error variance over the background's. Empty: chosen by leave-one-out.",
                 decimals=4,
             ),
-            p.helped(
-                QgsProcessingParameterExtent("EXTENT", "Extent", optional=True),
-                "By default, the stations with a margin of a tenth.",
-            ),
-            p.number(
-                "CELL_SIZE", "Cell size (m)", None, 1, None, "Metres in any CRS. Empty: up to 500 cells a side.", 0
-            ),
+            *grid.parameters(),
             *p.advanced(
                 p.number(
                     "MIN_FIT_P",
@@ -67,10 +58,6 @@ class Bratseth(Algorithm):
                     1,
                     "The field ad_p of Fit extremes. 0.01 leaves out one good fit in a hundred too.",
                     decimals=3,
-                ),
-                p.helped(
-                    QgsProcessingParameterCrs("CRS", "CRS of the map", optional=True),
-                    "By default the stations', if it is projected; else an equal-area one (EPSG:3035 in Europe).",
                 ),
             ),
             p.raster_output("OUTPUT", "Map", "The analysis, as a GeoTIFF."),
@@ -115,7 +102,7 @@ class Bratseth(Algorithm):
         }
         values, errors = write_map(
             analysis,
-            self._grid(run, analysis, stations.crs),
+            grid.grid_of(run, analysis.lon, analysis.lat, stations.crs),
             run.outputs.path("OUTPUT"),
             run.outputs.path("ERROR") if run.outputs.wants("ERROR") else None,
             background=background,
@@ -128,19 +115,3 @@ class Bratseth(Algorithm):
             ("VALIDATION", "Observed minus left out", styles.validation, Features.points(validation)),
         ):
             run.outputs.put(name, Product(qualified(title, validation), style, features))
-
-    def _grid(self, run: Run, analysis: Analysis, stations_crs: Any) -> Grid:
-        from ...algorithms.geodesy import WGS84
-        from ...algorithms.maps import map_grid
-        from ..run import wkt
-
-        known = stations_crs is not None and stations_crs.isValid()
-        crs = wkt(stations_crs) if known and not stations_crs.isGeographic() else None
-        if run.given("CRS"):
-            crs = run.crs("CRS")
-        extent, extent_crs = run.extent("EXTENT") if run.given("EXTENT") else (None, None)
-        if extent and not extent_crs:
-            extent_crs = wkt(stations_crs) if known else WGS84
-            run.monitor.info("The extent names no CRS, so it is taken to be in the stations'.")
-        size = run.optional_number("CELL_SIZE")
-        return map_grid(analysis.lon, analysis.lat, crs=crs, extent=extent, extent_crs=extent_crs, cell_size=size)

@@ -15,7 +15,7 @@ MIN_RISE = 10.0
 
 
 def _style(layer: Any) -> None:
-    styles._rose(layer, "factor", (1.05, 1.15, 1.3, 1.45), styles.WIND)
+    styles.rose(layer, "factor", (1.05, 1.15, 1.3, 1.45), styles.WIND)
 
 
 class Orography(Algorithm):

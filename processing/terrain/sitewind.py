@@ -203,4 +203,4 @@ def _by_default(definition: Any) -> Any:
 
 def _pressure_rose(low: float, high: float) -> styles.Style:
     limits = sorted({round(low + (high - low) * step / 5, -1) for step in range(1, 5)})
-    return lambda layer: styles._rose(layer, "q_p", limits, styles.WIND)
+    return lambda layer: styles.rose(layer, "q_p", limits, styles.WIND)

@@ -9,6 +9,7 @@ from pathlib import Path
 from unittest.mock import Mock
 
 import pytest
+from contract import load_cases
 from inqgis import Feedback, algorithm, new_context, run, table
 from qgis.core import (
     QgsApplication,
@@ -23,44 +24,17 @@ from qgis.PyQt.QtCore import QEventLoop
 
 from windhazard.algorithms.about import ROOT, VERSION
 from windhazard.processing import dependencies
+from windhazard.processing.provider import ALGORITHMS
 
-# Id: the inputs that have no default, the output's fields, its title, and its renderer.
-CONTRACT = {
-    "importstations": ("INPUT", "station name altitude height observations max_speed", "Stations", "categorizedSymbol"),
-    "qualitycontrol": ("ARCHIVE", "station rejected", "Stations, checked", "categorizedSymbol"),
-    "homogeneity": ("ARCHIVE", "station time ratio kind", "Breaks", "categorizedSymbol"),
-    "exportseries": ("ARCHIVE", "station time speed direction gust flag", "Series", None),
-    "sampleroughness": (
-        "STATIONS LANDCOVER",
-        "station sector r_inner r_outer z0 coverage",
-        "Roughness length (m)",
-        "graduatedSymbol",
-    ),
-    "exposurefactors": ("ROUGHNESS", "station sector z0_local z0_meso factor", "Exposure factors", "graduatedSymbol"),
-    "correctexposure": ("ARCHIVE FACTORS", "station exposure status", "Stations, corrected", "categorizedSymbol"),
-    "extractmaxima": ("ARCHIVE", "station year time speed direction", "Yearly maxima", "categorizedSymbol"),
-    "fitextremes": (
-        "INPUT",
-        "station n location scale shape status v50 v50_se v50_lo v50_hi",
-        "Gumbel fits",
-        "categorizedSymbol",
-    ),
-    "extractextremes": ("INPUT", "station year time value status", "Yearly maxima", None),
-    "parentdistribution": ("ARCHIVE", "station sector p0 c k lambda v50", "Parent distributions", "graduatedSymbol"),
-    "directionalfactors": ("ARCHIVE", "station sector factor v50 status", "Direction factors", "graduatedSymbol"),
-    "seasonalfactors": ("ARCHIVE", "station month factor v50 status", "Season factors", "graduatedSymbol"),
-    "downsampling": ("ARCHIVE", "station a b v50_10min f_1h f_3h", "Downsampling", "categorizedSymbol"),
-    "bratseth": ("STATIONS", "", "Map of v50", "singlebandpseudocolor"),
-    "zonemap": ("INPUT", "zone v_ref", "Zones of v50", "categorizedSymbol"),
-}
-each = pytest.mark.parametrize("name", CONTRACT)
+CASES = load_cases()
+each = pytest.mark.parametrize("name", CASES)
 
 
-# These need inputs that the simulated network lacks.
-NEEDED = {"gustroughness": "ARCHIVE", "orography": "STATIONS DEM", "exposuremap": "LANDCOVER", "sitewind": "LANDCOVER"}
+def test_every_algorithm_has_a_case():
+    assert {algorithm.ID for algorithm in ALGORITHMS} == {*CASES, "windmap"}
 
 
-@pytest.mark.parametrize("name", [*CONTRACT, *NEEDED, "windmap"])
+@pytest.mark.parametrize("name", [*CASES, "windmap"])
 def test_help_and_defaults(name):
     found = algorithm(name)
     assert len(found.shortHelpString()) > 200
@@ -71,7 +45,7 @@ def test_help_and_defaults(name):
         if not (definition.isDestination() or definition.flags() & definition.FlagOptional)
         and definition.defaultValue() is None
     ]
-    assert needed == CONTRACT.get(name, [NEEDED.get(name, "INPUT")])[0].split()
+    assert needed == (CASES[name].needs.split() if name in CASES else ["INPUT"])
 
 
 def test_the_reference_page_is_up_to_date():
@@ -81,14 +55,13 @@ def test_the_reference_page_is_up_to_date():
 
 @each
 def test_the_file_has_its_fields_its_style_and_its_history(name, stages):
-    _, fields, title, renderer = CONTRACT[name]
-    path = stages[name]["output"]
-    layer = QgsRasterLayer(path) if name == "bratseth" else QgsVectorLayer(path)
+    case, path = CASES[name], stages[name]["output"]
+    fields, title, renderer = case.fields, case.title, case.renderer
+    layer = QgsRasterLayer(path) if path.endswith(".tif") else QgsVectorLayer(path)
     if not path.endswith(".gpkg"):
         layer.loadDefaultMetadata()
     assert layer.metadata().title() == title
-    first = name if name == "extractextremes" else "importstations"
-    assert layer.metadata().history()[0].startswith(f"Wind Hazard {VERSION}, {first}: INPUT=")
+    assert layer.metadata().history()[0].startswith(f"Wind Hazard {VERSION}, {case.first or name}: ")
     assert layer.metadata().history()[-1].startswith(f"Wind Hazard {VERSION}, {name}: ")
     if fields:
         assert set(fields.split()) <= set(layer.fields().names())
@@ -103,7 +76,7 @@ def test_a_background_run_loads_a_named_and_styled_layer(name, stages, monkeypat
 
     window = Mock(**{"layerTreeView.return_value.currentNode.return_value": None})  # QGIS 3.40 asks for its panel
     monkeypatch.setattr(Postprocessing, "iface", window, raising=False)
-    _, _, title, renderer = CONTRACT[name]
+    title, renderer = CASES[name].title, CASES[name].renderer
     output = QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", QgsProject.instance())
     found, context, feedback, loop, outcome = algorithm(name), new_context(), Feedback(), QEventLoop(), []
     task = QgsProcessingAlgRunnerTask(found, {**stages[name]["inputs"], "OUTPUT": output}, context, feedback)
@@ -210,4 +183,4 @@ from windhazard.processing.provider import ALGORITHMS
 print(sum(bool(algorithm().define()) for algorithm in ALGORITHMS))
 """
     result = subprocess.run([sys.executable, "-I", "-c", script], capture_output=True, text=True)
-    assert result.stdout.strip() == "21", result.stderr
+    assert result.stdout.strip() == str(len(ALGORITHMS)), result.stderr

@@ -1,0 +1,1 @@
+"""From the wind map to the structure: codes, pressures, fragility and risk."""

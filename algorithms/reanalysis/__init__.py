@@ -1,0 +1,1 @@
+"""From reanalysis files to a background field."""
