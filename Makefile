@@ -37,7 +37,7 @@ package: $(READY)
 	rm -rf build
 
 model: $(READY)
-	"$(BIN)/python" -I tools/build_model.py resources/models/windmap.model3
+	"$(BIN)/python" -I tools/build_model.py resources/models
 
 reference: $(READY)
 	"$(BIN)/python" -I tools/build_reference.py docs/algorithms.md

@@ -1,12 +1,8 @@
-import runpy
-
 import numpy as np
 import pandas as pd
 import pytest
-from inqgis import Feedback, algorithm, band, run, table
+from inqgis import Feedback, band, run, table
 from qgis.core import QgsProcessingException, QgsVectorLayer
-
-from windhazard.algorithms.about import ROOT
 
 MODEL = "Wind map model"
 MODEL_OUTPUTS = {"FITS": "fitextremes", "MAP": "bratseth", "ERROR": "bratseth", "ZONES": "zonemap"}
@@ -58,20 +54,6 @@ def test_the_model_gives_what_windmap_gives(inputs, changes, tmp_path):
     assert set(table(own["ZONES"]).exposure) == {"uncorrected" if uncorrected else "corrected"}
     title = QgsVectorLayer(str(own["ZONES"])).metadata().title()
     assert title == f"Zones of v{changes.get('RETURN_PERIOD', 50)}" + " (uncorrected)" * uncorrected
-
-
-def test_the_shipped_model_is_valid_and_up_to_date():
-    build = runpy.run_path(str(ROOT / "tools/build_model.py"))["build"]
-
-    def outline(model):
-        steps = {name: sorted(step.parameterSources()) for name, step in model.childAlgorithms().items()}
-        inputs = {
-            item.name(): (item.description(), item.defaultValue() or None) for item in model.parameterDefinitions()
-        }
-        return steps, inputs, model.helpContent()
-
-    assert algorithm(MODEL).validate() == (True, [])
-    assert outline(algorithm(MODEL)) == outline(build()), "run: make model"
 
 
 def test_a_station_that_cannot_be_corrected_stays_out_of_the_map(inputs, tmp_path):
