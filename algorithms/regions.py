@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
+from pyproj import Geod
 from scipy.spatial import cKDTree
-from shapely import ops, vectorized
-from shapely.geometry import MultiPolygon
+from shapely import ops
+from shapely.geometry import MultiPolygon, Point
+from shapely.prepared import prep
 from shapely.validation import make_valid
 
 from .errors import InputError
@@ -47,7 +50,7 @@ class Regions:
         """For WGS 84 positions, the index of the first region that holds each, its border included; -1 if none does."""
         x, y = (np.array(axis) for axis in transformer(WGS84, self.crs).transform(list(lon), list(lat)))
         found = np.full(len(x), -1)
-        for test in (vectorized.contains, vectorized.touches):
+        for test in (_contains, _intersects):
             for index, shape in enumerate(self.shapes):
                 if not shape.is_empty:
                     west, south, east, north = shape.bounds
@@ -80,6 +83,34 @@ class Regions:
         burnt = backend.choose().burn([(self.shapes[index].wkb, float(index)) for index in near[::-1]], part)
         return np.nan_to_num(burnt, nan=-1).astype(int)
 
+    def areas(self) -> np.ndarray:
+        """Each region's area on the ellipsoid, km², whatever the CRS."""
+        move, step = transformer(self.crs, WGS84).transform, _CURVE / metres_per_unit(self.crs)
+        geod, areas = Geod(ellps="WGS84"), np.zeros(len(self))
+        for index, shape in enumerate(self.shapes):
+            for ring in rings_of(shape):
+                area = abs(geod.polygon_area_perimeter(*move(*_densified(*ring.T, step)))[0]) / 1e6
+                areas[index] += area if _anticlockwise(ring) else -area
+        return areas
+
+    def meeting(self, index: int, margin: float = 0.0) -> np.ndarray:
+        """The other regions whose bounding boxes come within ``margin`` map units of this one's."""
+        box = self._bounds[index]
+        near = (self._bounds[:, :2] <= box[2:] + margin) & (self._bounds[:, 2:] >= box[:2] - margin)
+        return np.setdiff1d(np.flatnonzero(near.all(axis=1)), [index])
+
+    def apart(self) -> Regions:
+        """Without overlaps: each region loses what an earlier one holds."""
+        shapes = list(self.shapes)
+        for index in range(len(self)):
+            for other in self.meeting(index):
+                if other < index and shapes[index].relate_pattern(self.shapes[other], "2********"):
+                    shapes[index] = polygons_of(shapes[index].difference(self.shapes[other]))
+        return replace(self, shapes=shapes)
+
+    def union(self, members: Iterable[int]) -> MultiPolygon:
+        return polygons_of(ops.unary_union([part for index in members for part in self.shapes[index].geoms]))
+
     @cached_property
     def _bounds(self) -> np.ndarray:
         return np.array([(np.nan,) * 4 if shape.is_empty else shape.bounds for shape in self.shapes])
@@ -108,6 +139,42 @@ def polygons_of(shape: Any) -> MultiPolygon:
             found.append(part)
         waiting += getattr(part, "geoms", [])
     return MultiPolygon(found)
+
+
+def rings_of(shape: MultiPolygon) -> list[np.ndarray]:
+    """Closed rings of x and y, each with the inside on its left: shells run anticlockwise, and holes clockwise."""
+    rings = []
+    for part in shape.geoms:
+        for number, ring in enumerate((part.exterior, *part.interiors)):
+            points = np.array(ring.coords)[:, :2]
+            rings.append(points if _anticlockwise(points) == (number == 0) else points[::-1])
+    return rings
+
+
+def densified(line: np.ndarray, step: float) -> np.ndarray:
+    """Rows of x and y, with points added evenly so that no edge is longer than ``step``."""
+    return np.column_stack(_densified(line[:, 0], line[:, 1], step))
+
+
+def _anticlockwise(ring: np.ndarray) -> bool:
+    x, y = (ring - ring[0]).T
+    return bool(np.sum(x[:-1] * y[1:] - x[1:] * y[:-1]) > 0)
+
+
+def _contains(shape: MultiPolygon, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    if hasattr(shapely, "contains_xy"):
+        shapely.prepare(shape)
+        return shapely.contains_xy(shape, x, y)
+    from shapely import vectorized  # shapely 1.8; deprecated in 2.1
+
+    return vectorized.contains(shape, x, y)
+
+
+def _intersects(shape: MultiPolygon, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    if hasattr(shapely, "intersects_xy"):
+        return shapely.intersects_xy(shape, x, y)
+    prepared = prep(shape)  # unlike touches, intersects uses its index
+    return np.array([prepared.intersects(Point(point)) for point in zip(x, y)], dtype=bool)
 
 
 def _densified(x: Any, y: Any, step: float) -> tuple[np.ndarray, np.ndarray]:

@@ -1,15 +1,20 @@
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
 from ...algorithms import defaults
+from ...algorithms.zonedefaults import PERCENTILE
 from .. import parameters as p
-from .. import styles
 from ..base import Algorithm
+from . import zonestyles
 
 if TYPE_CHECKING:
+    from ...algorithms.maps.zones import Zone
+    from ...algorithms.raster import Raster
     from ..run import Run
 
 
@@ -21,6 +26,10 @@ class ZoneMap(Algorithm):
 
     v_ref is the zone's value. v_min and v_max are the unfiltered map's range inside it, and the log warns if v_max is
     clearly above v_ref.
+
+    With regions, the zones follow their borders instead. Each region takes the maximum, or a percentile, of the
+    unfiltered map in it. A region without any value is kept, with an empty v_ref. The minimum area never lowers a
+    zone, and land above the top break gets a zone of its own.
     """
 
     ID, TITLE, GROUP = "zonemap", "Zone map", "Maps"
@@ -29,6 +38,44 @@ class ZoneMap(Algorithm):
         return [
             p.raster("INPUT", "Map", "From Bratseth analysis, or any raster with one band."),
             p.number("STEP", "Step between zones (m/s)", defaults.ZONE_STEP, 0.01, None, "Limits are multiples of it."),
+            p.text(
+                "BREAKS",
+                "Breaks",
+                None,
+                "Your own upper limits, rising, as in 22.5, 25, 27.5, 30. They take the place of the step's multiples.",
+            ),
+            p.table(
+                "REGIONS",
+                "Regions",
+                "Provinces or other polygons, each of which goes whole into one zone. The zones are then in their CRS.",
+                optional=True,
+                kind=p.POLYGONS,
+            ),
+            p.field(
+                "REGION_FIELD",
+                "Field that names the regions",
+                "REGIONS",
+                "Features with the same name in it are one region. Empty: each feature is a region.",
+            ),
+            _optional(
+                p.number(
+                    "PERCENTILE",
+                    "Percentile of a region",
+                    PERCENTILE,
+                    1,
+                    100,
+                    "The share of a region's area, in percent, that its zone must cover. 100 is the maximum.",
+                    1,
+                )
+            ),
+            p.number(
+                "MIN_AREA",
+                "Minimum area (km²)",
+                None,
+                0,
+                None,
+                "A smaller patch joins its next higher neighbour. One that has none is kept, with a warning.",
+            ),
             *p.advanced(
                 p.number(
                     "SMOOTHING",
@@ -36,7 +83,7 @@ class ZoneMap(Algorithm):
                     defaults.ZONE_SMOOTHING,
                     0,
                     100,
-                    "The standard deviation of the Gaussian filter. 0 turns it off.",
+                    "The standard deviation of the Gaussian filter. 0 turns it off. Not used with regions.",
                 ),
                 p.number(
                     "MIN_CELLS",
@@ -44,32 +91,82 @@ class ZoneMap(Algorithm):
                     defaults.ZONE_MIN_CELLS,
                     1,
                     None,
-                    "Smaller patches, and those only one cell wide, join a neighbour. 1 keeps them all.",
+                    "Smaller patches, and those only one cell wide, join a neighbour. 1 keeps them all. Not used with "
+                    "regions.",
                 ),
             ),
             p.layer_output("OUTPUT", "Zones", p.POLYGONS, "A feature for each zone: zone, v_ref, v_min, v_max."),
+            p.on_request(
+                p.layer_output(
+                    "REGION_VALUES",
+                    "Values of the regions",
+                    p.POLYGONS,
+                    "A feature for each region: its zone, v_ref, value, coverage by the map, and status.",
+                )
+            ),
         ]
 
     def execute(self, run: Run) -> None:
-        import pandas as pd
-
-        from ...algorithms.maps import zone_map
-        from ..layers import Features
-        from ..presentation import Product, qualified
+        from ...algorithms.maps.zones import zone_map
 
         raster = run.raster("INPUT")
-        zones = zone_map(
-            raster,
-            step=run.number("STEP"),
-            smoothing=run.number("SMOOTHING"),
-            min_cells=run.integer("MIN_CELLS"),
-            monitor=run.monitor,
-        )
-        table = pd.DataFrame(
-            {name: [getattr(zone, name) for zone in zones] for name in ("zone", "v_ref", "v_min", "v_max")}
-        )
-        table["exposure"] = raster.tags.get("EXPOSURE", "")
-        crs = QgsCoordinateReferenceSystem.fromWkt(raster.grid.crs)
-        features = Features.shapes(table, [zone.geometry.wkb for zone in zones], QgsWkbTypes.Type.MultiPolygon, crs)
-        title = f"Zones of {raster.tags['QUANTITY']}" if "QUANTITY" in raster.tags else "Zones"
-        run.outputs.put("OUTPUT", Product(qualified(title, table), styles.zones(table.v_ref.tolist()), features))
+        rules: dict[str, Any] = {
+            "step": run.number("STEP"),
+            "breaks": run.numbers("BREAKS") if run.given("BREAKS") else (),
+            "min_area_km2": run.optional_number("MIN_AREA") or 0.0,
+            "monitor": run.monitor,
+        }
+        percentile = run.number("PERCENTILE") if run.given("PERCENTILE") else PERCENTILE
+        if run.given("REGIONS"):
+            _by_regions(run, raster, percentile, rules)
+            return
+        if percentile != PERCENTILE or run.given("REGION_FIELD") or run.outputs.wants("REGION_VALUES"):
+            run.monitor.warn("PERCENTILE, REGION_FIELD and REGION_VALUES are not used, because no REGIONS are given.")
+        zones = zone_map(raster, smoothing=run.number("SMOOTHING"), min_cells=run.integer("MIN_CELLS"), **rules)
+        _put(run, "OUTPUT", "Zones", raster, _table(zones), [zone.geometry for zone in zones], raster.grid.crs)
+
+
+def _by_regions(run: Run, raster: Raster, percentile: float, rules: dict[str, Any]) -> None:
+    from ...algorithms.maps.regionzones import NO_VALUE, merged, zone_regions
+    from ..regions import read_regions
+
+    regions = read_regions(run, "REGIONS", "REGION_FIELD")
+    regions = replace(regions, names=[name or f"row {row + 1}" for row, name in enumerate(regions.names)])
+    if run.given("REGION_FIELD"):
+        regions = merged(regions, regions.names)[0]
+    found = zone_regions(raster, regions, percentile=percentile, **rules)
+    table, shapes = _table(found.zones).assign(status=defaults.OK), [zone.geometry for zone in found.zones]
+    for zone in found.table.zone[found.table.status.str.startswith("partly")].unique():
+        table.loc[table.zone == zone, "status"] = "a region is partly off the map, or over nodata"
+    if (found.table.status == NO_VALUE).any():
+        table = table.astype({"zone": "Int64"}).reindex(range(len(table) + 1)).fillna({"status": NO_VALUE})
+        shapes.append(found.unzoned())
+    _put(run, "OUTPUT", "Zones", raster, table, shapes, regions.crs)
+    _put(run, "REGION_VALUES", "Regions in zones", raster, found.table, regions.shapes, regions.crs)
+
+
+def _table(zones: Sequence[Zone]) -> Any:
+    import pandas as pd
+
+    return pd.DataFrame({name: [getattr(zone, name) for zone in zones] for name in ("zone", "v_ref", "v_min", "v_max")})
+
+
+def _put(run: Run, name: str, title: str, raster: Raster, table: Any, shapes: Sequence[Any], crs: str) -> None:
+    from ..layers import Features
+    from ..presentation import Product, qualified
+
+    if not run.outputs.wants(name):
+        return
+    quantity = raster.tags.get("QUANTITY", "")
+    table = table.assign(exposure=raster.tags.get("EXPOSURE", ""), quantity=quantity)
+    wkbs = [None if shape.is_empty else shape.wkb for shape in shapes]
+    features = Features.shapes(table, wkbs, QgsWkbTypes.Type.MultiPolygon, QgsCoordinateReferenceSystem.fromWkt(crs))
+    title = qualified(f"{title} of {quantity}" if quantity else title, table[["exposure"]])
+    style = zonestyles.zones(sorted(set(table.v_ref.dropna().tolist())), table.v_ref.isna().any())
+    run.outputs.put(name, Product(title, style, features))
+
+
+def _optional(definition: Any) -> Any:
+    """A saved model that lacks the parameter must stay valid."""
+    definition.setFlags(definition.flags() | definition.Flag.FlagOptional)
+    return definition
