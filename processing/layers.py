@@ -4,37 +4,37 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from qgis.core import (
-    Qgis,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCsException,
     QgsFeature,
     QgsFeatureRequest,
-    QgsField,
     QgsFields,
-    QgsGeometry,
-    QgsPointXY,
+    QgsLineString,
     QgsProcessingFeatureSource,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QDate, QDateTime, QMetaType, Qt, QVariant
 
-from ..algorithms import columns
+from ..algorithms import columns, outlines
 from ..algorithms.errors import InputError
 from ..algorithms.geodesy import WGS84
 from ..algorithms.monitor import Monitor
+from . import fields
+from .geometries import Geometries
 
 _BATCH = 2000
+_KINDS = "field_kinds"  # in a frame's attrs: the types of the fields that it was read from
 
 
 @dataclass(frozen=True, eq=False)
 class Features:
-    """A table with, unless ``geometries`` is None, a geometry for each row."""
+    """A table with, unless ``geometries`` is None, a ``QgsGeometry`` for each row."""
 
     frame: pd.DataFrame
     geometries: Sequence[Any] | None = None
@@ -44,95 +44,117 @@ class Features:
     @classmethod
     def points(cls, frame: pd.DataFrame) -> Features:
         """Points from the columns lon and lat."""
-        geometries = [
-            QgsGeometry() if np.isnan(lon + lat) else QgsGeometry.fromPointXY(QgsPointXY(lon, lat))
-            for lon, lat in zip(frame["lon"].tolist(), frame["lat"].tolist())
-        ]
-        return cls(frame, geometries, QgsWkbTypes.Type.Point, QgsCoordinateReferenceSystem(WGS84))
+        wkbs = outlines.points(*(frame[name].to_numpy(dtype=float, na_value=np.nan) for name in ("lon", "lat")))
+        return cls.shapes(frame, wkbs, QgsWkbTypes.Type.Point, QgsCoordinateReferenceSystem(WGS84))
 
     def derived(self, frame: pd.DataFrame) -> Features:
         """A table whose index names rows of this one, with their geometries; or else with points from lon and lat."""
+        frame = frame.copy(deep=False)
+        frame.attrs = {**self.frame.attrs, **frame.attrs}
         if self.geometries is not None:
-            return Features(frame, [self.geometries[row] for row in frame.index], self.wkb_type, self.crs)
+            return Features(frame, Geometries.of(self.geometries).take(frame.index), self.wkb_type, self.crs)
         if "lon" not in frame or "lat" not in frame:
             return Features(frame)
         return Features.points(frame.assign(**dict(zip(("lon", "lat"), columns.positions(frame, "the input")))))
 
     @classmethod
     def shapes(cls, frame: pd.DataFrame, wkbs: Sequence[bytes | None], wkb_type: Any, crs: Any) -> Features:
-        geometries = [QgsGeometry() for _ in wkbs]
-        for geometry, wkb in zip(geometries, wkbs):
-            if wkb:
-                geometry.fromWkb(wkb)
-        return cls(frame, geometries, wkb_type, crs)
+        return cls(frame, Geometries(wkbs), wkb_type, crs)
 
     @classmethod
     def read(cls, source: Any, monitor: Monitor) -> Features:
-        rows: list[list[Any]] = []
-        geometries = []
+        values: list[Any] = []  # flat, since a list for each row keeps the garbage collector busy
+        wkbs: list[bytes] = []
         unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
         count = max(source.featureCount(), 1)
         for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
-            if len(rows) % _BATCH == 0:
-                monitor.progress(min(len(rows) / count, 1))
-            rows.append([_python(value) for value in feature.attributes()])
-            geometries.append(feature.geometry())
-        frame = pd.DataFrame(rows, columns=source.fields().names(), index=range(len(rows)), dtype=object)
-        for position, field in enumerate(source.fields()):
-            if field.isNumeric():
-                frame.isetitem(position, pd.to_numeric(frame.iloc[:, position], errors="coerce"))
+            if len(wkbs) % _BATCH == 0:
+                monitor.progress(min(len(wkbs) / count, 1))
+            values += feature.attributes()
+            wkbs.append(feature.geometry().asWkb().data())
+        names, kinds = source.fields().names(), [fields.kind_of_field(field) for field in source.fields()]
+        frame = pd.DataFrame(
+            {position: fields.column(values[position :: len(names)], kind) for position, kind in enumerate(kinds)},
+            index=range(len(wkbs)),
+        )
+        frame.columns = pd.Index(names, dtype=object)
+        frame.attrs[_KINDS] = dict(zip(names, kinds))
         if source.wkbType() == QgsWkbTypes.Type.NoGeometry:
             return cls(frame)
-        return cls(frame, geometries, source.wkbType(), source.sourceCrs())
+        return cls.shapes(frame, wkbs, source.wkbType(), source.sourceCrs())
 
     def located(self, what: str, transform_context: Any) -> pd.DataFrame:
         """The table with WGS 84 ``lon`` and ``lat`` from the geometries' centres, if it has geometries."""
-        if self.geometries is None or all(geometry.isNull() for geometry in self.geometries):
+        geometries = Geometries.of(self.geometries or ())
+        if not any(geometries.wkbs):
             return self.frame
         if not self.crs.isValid():
             raise InputError(f"{what} has no CRS. Set it in the layer's properties, or with Assign projection.")
         to_wgs84 = QgsCoordinateTransform(self.crs, QgsCoordinateReferenceSystem(WGS84), transform_context)
         if not to_wgs84.isValid():
             raise InputError(f"{what} has no CRS that can be placed on the Earth. Assign its real CRS.")
-        positions = np.full((len(self.frame), 2), np.nan)
-        for row, geometry in enumerate(self.geometries):
-            if not geometry.isEmpty():
-                try:
-                    point = to_wgs84.transform(geometry.centroid().asPoint())
-                except QgsCsException as error:
-                    raise InputError(f"{what} has a point outside its own CRS. Assign its real CRS.") from error
-                positions[row] = point.x(), point.y()
+        positions = geometries.centroids()
+        placed = ~np.isnan(positions).any(axis=1)
+        try:
+            positions[placed] = _transformed(positions[placed], to_wgs84)
+        except QgsCsException as error:
+            raise InputError(f"{what} has a point outside its own CRS. Assign its real CRS.") from error
         others = [columns.key(name) not in columns.LONGITUDE + columns.LATITUDE for name in self.frame.columns]
         return self.frame.loc[:, others].assign(lon=positions[:, 0], lat=positions[:, 1])
 
+    @cached_property
+    def kinds(self) -> list[str]:
+        """Each column's type of field, by Qt's name for it."""
+        earlier = self.frame.attrs.get(_KINDS, {})
+        return [fields.kind_of_column(cells, earlier.get(name, "")) for name, cells in self.frame.items()]
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The fields' names. Files ignore letter case, so of two alike the earlier, the user's, gets a number."""
+        names: list[str] = []
+        taken = {str(name).lower() for name in self.frame.columns}
+        for name in map(str, self.frame.columns[::-1]):
+            names.append(unused(name, taken) if name.lower() in map(str.lower, names) else name)
+            taken.add(names[-1].lower())
+        return names[::-1]
+
     def fields(self) -> Any:
-        fields = QgsFields()
-        for name, dtype in self.frame.dtypes.items():
-            fields.append(QgsField(name, _field_type(dtype.kind)))
-        return fields
+        found = QgsFields()
+        for name, kind in zip(self.names, self.kinds):
+            found.append(fields.field(name, kind))
+        return found
 
     def batches(self, monitor: Monitor) -> Iterator[list[Any]]:
-        fields = self.fields()
+        layout = self.fields()
         for start in monitor.each(range(0, len(self.frame), _BATCH)):
-            part = self.frame.iloc[start : start + _BATCH].astype(object)
+            part = self.frame.iloc[start : start + _BATCH]
+            values = [fields.for_qgis(cells, kind) for (_, cells), kind in zip(part.items(), self.kinds)]
             batch = []
-            for row, values in enumerate(part.where(part.notna() & (part != ""), None).values.tolist(), start):
-                feature = QgsFeature(fields)
-                feature.setAttributes(values)
+            for row, *attributes in zip(range(start, start + len(part)), *values):
+                feature = QgsFeature(layout)
+                feature.setAttributes(attributes)
                 if self.geometries is not None:
                     feature.setGeometry(self.geometries[row])
                 batch.append(feature)
             yield batch
 
 
-def _python(value: Any) -> Any:
-    if isinstance(value, (QDate, QDateTime)):
-        return value.toString(Qt.DateFormat.ISODate) or None
-    return value if isinstance(value, (str, int, float)) else None
+def unused(name: str, taken: set[str]) -> str:
+    """``name`` or, if ``taken`` has it in lower case, the first of name_1, name_2, ... that is free."""
+    options = (f"{name}_{number}" if number else name for number in range(len(taken) + 1))
+    return next(option for option in options if option.lower() not in taken)
 
 
-def _field_type(kind: str) -> Any:
-    """The one place that knows that QGIS 3.38 changed the enum of field types."""
-    if Qgis.QGIS_VERSION_INT >= 33800:
-        return {"f": QMetaType.Type.Double, "i": QMetaType.Type.Int}.get(kind, QMetaType.Type.QString)
-    return {"f": QVariant.Double, "i": QVariant.Int}.get(kind, QVariant.String)
+def _transformed(points: np.ndarray, transform: Any) -> np.ndarray:
+    """As one line, which QGIS transforms in one call. It then hides failures, so those are tried again alone."""
+    if not len(points):
+        return points
+    line = QgsLineString(points[:, 0].tolist(), points[:, 1].tolist())
+    line.transform(transform)
+    result = np.frombuffer(line.asWkb().data(), float, offset=9).reshape(-1, 2).copy()
+    for row in np.flatnonzero(~np.isfinite(result).all(axis=1)):
+        point = transform.transform(*points[row].tolist())
+        result[row] = point.x(), point.y()
+    if not np.isfinite(result).all():
+        raise QgsCsException("not finite")
+    return result

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import shutil
 from collections.abc import Sequence
 from pathlib import Path
@@ -18,6 +19,7 @@ from ..algorithms.errors import OutputError
 from ..algorithms.files import StagedFile
 from ..algorithms.monitor import Monitor
 from .layers import Features
+from .packing import layer_options, pack
 from .presentation import Presentation, Product
 from .targets import PICTURES, check_file, check_table, target_file
 from .values import plain
@@ -98,17 +100,30 @@ class Outputs:
         remedy = "Check the free space, or choose a GeoPackage in another folder."
         if file is not None and file.path.suffix.lower() == ".shp" and features.geometries is None:
             raise OutputError(f"{problem}: these rows have no positions. Choose a GeoPackage or a CSV file.")
-        try:
-            sink, destination = self._algorithm.parameterAsSink(
-                parameters,
-                name,
-                self._context,
-                features.fields(),
-                features.wkb_type,
-                features.crs or QgsCoordinateReferenceSystem(),
-            )
-        except QgsProcessingException as error:
-            raise OutputError(f"{problem}: {error}. {remedy}") from error
+        for given, kept in zip(features.frame.columns, features.names):
+            if given != kept:
+                monitor.warn(f"{name} would have two fields named {given}, letter case aside. The first is now {kept}.")
+        packed = file is not None and file.path.suffix.lower() == ".gpkg"
+        address = str(plain(self._parameters[name], self._context))
+        options = layer_options(features) if packed or re.match(r"(?i)ogr:.*\.gpkg", address) else []
+
+        def create() -> tuple[Any, str]:
+            layout = features.fields(), features.wkb_type, features.crs or QgsCoordinateReferenceSystem()
+            try:
+                sink, destination = self._algorithm.parameterAsSink(
+                    parameters, name, self._context, *layout, layerOptions=options
+                )
+            except QgsProcessingException as error:
+                raise OutputError(f"{problem}: {error}. {remedy}") from error
+            return sink, str(destination)
+
+        if file is not None and packed:
+            destination = create()[1]  # the sink is dropped, which closes the empty file
+            with file.explained():
+                if pack(features, file.path, monitor):
+                    return destination
+                file.path.unlink()
+        sink, destination = create()
         try:
             written = all(
                 sink.addFeatures(batch, QgsFeatureSink.Flag.FastInsert) for batch in features.batches(monitor)
@@ -117,7 +132,7 @@ class Outputs:
                 raise OutputError(f"{problem}: {sink.lastError()}. {remedy}")
         finally:
             sink = None  # closes the file
-        return str(destination)
+        return destination
 
     def _load(self, name: str, destination: str, presentation: Presentation) -> None:
         """Have the layer named and styled, if the user asked for it to be loaded."""

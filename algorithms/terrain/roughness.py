@@ -191,5 +191,9 @@ def roughness_table(sites: Sequence[SiteRoughness]) -> pd.DataFrame:
             "lat": site.lat,
             "status": site.status,
         }
-        tables.append(pd.DataFrame(cells))
-    return pd.concat(tables, ignore_index=True)
+        tables.append({name: np.full(site.z0.size, values, _dtype(values)) for name, values in cells.items()})
+    return pd.DataFrame({name: np.concatenate([table[name] for table in tables]) for name in tables[0]})
+
+
+def _dtype(values: object) -> type:
+    return object if isinstance(values, str) else float

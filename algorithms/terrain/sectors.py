@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-import struct
 from dataclasses import dataclass
 
 import numpy as np
 
+from .. import outlines
 from ..defaults import RINGS, SECTORS
 from ..errors import InputError
-from ..geodesy import destination
+from ..geodesy import EARTH_RADIUS, destination
 
 _FARTHEST = 200_000.0
 _NEAREST = 100.0
 _ARC_STEP = 3.0  # degrees between the vertices of an outline
+_KNOTS = np.array([0.15, 0.5, 0.85, 1.0])  # shares of the reach at which geodesics are solved
+_SMOOTH = 0.025  # of the distance to the pole
 
 
 def sector_of(direction: np.ndarray, count: int) -> np.ndarray:
@@ -48,13 +50,27 @@ class Sectors:
     def outlines(self, lon: float, lat: float) -> list[bytes]:
         """Each cell as a WKB polygon in WGS 84, ring by ring within each sector."""
         steps = int(np.ceil(360 / self.count / _ARC_STEP))
-        bearings = self.bearings[:, None, None] + np.linspace(-0.5, 0.5, steps + 1) * (360 / self.count)
-        x, y = destination(lon, lat, bearings, self.edges[:, None])
-        arcs = np.stack([lon + (x - lon + 180) % 360 - 180, y], axis=-1)  # unbroken across 180°
-        polygons = []
-        for sector in arcs:
-            for ring, outer in enumerate(sector[1:]):
-                inner = sector[ring] if ring else sector[0, :1]
-                points = np.concatenate([outer[::-1], inner, outer[-1:]])
-                polygons.append(struct.pack("<BIII", 1, 3, 1, len(points)) + points.astype("<f8").tobytes())
-        return polygons
+        bearings = (np.arange(self.count * steps) / steps - 0.5) * (360 / self.count)
+        x, y = _circles(lon, lat, bearings, self.edges[1:])
+        around = (np.arange(self.count)[:, None] * steps + np.arange(steps + 1)) % len(bearings)
+        arcs = np.stack([x, y], axis=-1)[:, around].swapaxes(0, 1)  # [sector, ring, vertex, x or y]
+        first, centre = arcs[:, 0], np.full((self.count, 1, 2), (lon, lat))
+        wedges = outlines.polygons(np.concatenate([first[:, ::-1], centre, first[:, -1:]], axis=1))
+        rings = np.concatenate([arcs[:, 1:, ::-1], arcs[:, :-1], arcs[:, 1:, -1:]], axis=2)
+        cells, each = outlines.polygons(rings.reshape(-1, 2 * steps + 3, 2)), len(self.radii) - 1
+        return [cell for at, wedge in enumerate(wedges) for cell in (wedge, *cells[at * each : (at + 1) * each])]
+
+
+def _circles(lon: float, lat: float, bearings: np.ndarray, radii: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Longitudes, unbroken across 180°, and latitudes: [radius, bearing].
+
+    Away from the poles, a polynomial through a few points of each geodesic gives the rest to a millimetre.
+    """
+    smooth = len(radii) > len(_KNOTS) and radii[-1] < _SMOOTH * EARTH_RADIUS * np.radians(90 - abs(lat))
+    x, y = destination(lon, lat, bearings, (_KNOTS * radii[-1] if smooth else radii)[:, None])
+    east, north = (x - lon + 180) % 360 - 180, y - lat
+    if smooth:
+        powers = np.arange(1, len(_KNOTS) + 1)
+        weights = (radii[:, None] / radii[-1]) ** powers @ np.linalg.inv(_KNOTS[:, None] ** powers)
+        east, north = weights @ east, weights @ north
+    return lon + east, lat + north
