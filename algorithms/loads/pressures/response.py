@@ -1,0 +1,108 @@
+"""The internal pressure in time. Both solvers are implicit, since a small volume makes the equations stiff."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq
+
+from ...monitor import LOG, Monitor
+from .building import Building
+
+_PHASE_STEP = 0.05  # radians of the resonance in one step, which then errs by 0.02 % in frequency
+_MOST_STEPS = 100  # between two samples; a resonance that needs more lies far above what the samples hold
+_LEAK_STEP, _MOST_LEAK_STEPS = 0.2, 6
+_BATCH = 2000
+_SUDDEN_SAMPLES = 4000
+
+
+def opening_response(
+    building: Building,
+    speed: float,
+    outside: ArrayLike,
+    step: float,
+    *,
+    initial: float | None = None,
+    roof: ArrayLike | None = None,
+    monitor: Monitor = LOG,
+) -> np.ndarray:
+    """Cpi behind a dominant opening, from rest at ``initial`` or else at the first value ``outside``; ``step`` is in s.
+
+    Cpi'' / ω² + D Cpi' |Cpi'| + Cpi = Cpe (the hangar thesis, eq. 5.2 and 5.14), by the implicit midpoint rule. With
+    the ``roof``'s mean outer Cp, eq. 5.12: the same equation, for Cpi - Cp_roof ka / (ka + kb).
+    """
+    outer = np.asarray(outside, dtype=float)
+    pushed = building.flexibility / (1 + building.flexibility) * np.asarray(0 * outer if roof is None else roof)
+    omega, damping = 2 * math.pi * building.helmholtz_frequency, building.damping(speed)
+    parts = min(math.ceil(omega * step / _PHASE_STEP), _MOST_STEPS)
+    h, forcing = step / parts, (outer - pushed).tolist()
+    mass, middles = 2 / (h * omega**2), [(part + 0.5) / parts for part in range(parts)]
+    a = mass + h / 2
+    y, rate = forcing[0] if initial is None else initial - float(pushed[0]), 0.0
+    found, sqrt = [y], math.sqrt
+    for start in monitor.each(range(0, len(forcing) - 1, _BATCH)):
+        for before, after in zip(forcing[start : start + _BATCH], forcing[start + 1 : start + _BATCH + 1]):
+            for middle in middles:
+                push = before + (after - before) * middle - y + mass * rate
+                mean_rate = 2 * push / (a + sqrt(a * a + 4 * damping * abs(push)))  # solves a r + D r |r| = push
+                y, rate = y + h * mean_rate, 2 * mean_rate - rate
+            found.append(y)
+    return np.array(found) + pushed
+
+
+def leaky_response(
+    building: Building,
+    speed: float,
+    windward: ArrayLike,
+    leeward: ArrayLike,
+    step: float,
+    *,
+    initial: float | None = None,
+    roof: ArrayLike | None = None,
+    monitor: Monitor = LOG,
+) -> np.ndarray:
+    """Cpi behind leaks: what flows in at one side and not out at the other is compressed. By BDF2.
+
+    Cpi' = r (AW √(CpW - Cpi) - AL √(Cpi - CpL)), with signed roots and the building's filling rate r. The thesis gives
+    its steady state (eq. 5.15) and its linear cut-off (eq. 5.17). ``roof`` is as for ``opening_response``.
+    """
+    front, back = np.broadcast_arrays(np.asarray(windward, dtype=float), np.asarray(leeward, dtype=float))
+    pushed = building.flexibility / (1 + building.flexibility) * np.asarray(0 * front if roof is None else roof)
+    cutoff = 2 * math.pi * building.characteristic_frequency(speed, front.mean(), back.mean())
+    parts = _MOST_LEAK_STEPS if math.isnan(cutoff) else min(math.ceil(cutoff * step / _LEAK_STEP), _MOST_LEAK_STEPS)
+    times = np.arange(1, (len(front) - 1) * parts + 1) / parts
+    sides = np.column_stack([np.interp(times, np.arange(len(front)), side - pushed) for side in (front, back)])
+    gain, inlet, outlet = building.filling_rate(speed) * step / parts, building.opening, building.leakage
+
+    def imbalance(y: float, base: float, reach: float, one: float, other: float) -> float:
+        flow = inlet * math.copysign(abs(one - y) ** 0.5, one - y) + outlet * math.copysign(
+            abs(other - y) ** 0.5, other - y
+        )
+        return y - base - reach * flow
+
+    found = [float((building.steady(front[0], back[0]) if initial is None else initial) - pushed[0])]
+    for start in monitor.each(range(0, len(sides), _BATCH)):
+        for one, other in sides[start : start + _BATCH].tolist():
+            base, reach = (found[0], gain) if len(found) == 1 else ((4 * found[-1] - found[-2]) / 3, 2 * gain / 3)
+            low, high = min(base, one, other), max(base, one, other)
+            found.append(brentq(imbalance, low, high, (base, reach, one, other), 1e-9) if low < high else low)
+    return np.array(found[::parts]) + pushed
+
+
+def sudden_opening(
+    building: Building, speed: float, windward: float, leeward: float = 0.0, initial: float = 0.0
+) -> tuple[np.ndarray, np.ndarray]:
+    """Times (s) and Cpi after the openings appear at once in a steady wind, until it has filled and rung ten times."""
+    change = abs(building.steady(windward, leeward) - initial)
+    if building.dominant:
+        span = 10 / building.helmholtz_frequency + 3 * math.sqrt(building.damping(speed) * change)
+    else:
+        cutoff = building.characteristic_frequency(speed, windward, leeward)
+        span = 3 * math.sqrt(change or 1) / (building.filling_rate(speed) * (building.opening + building.leakage))
+        span += 0 if math.isnan(cutoff) else 1.5 / cutoff
+    times, outside = np.linspace(0, span, _SUDDEN_SAMPLES + 1), np.full(_SUDDEN_SAMPLES + 1, windward)
+    if building.dominant:
+        return times, opening_response(building, speed, outside, times[1], initial=initial)
+    return times, leaky_response(building, speed, outside, leeward, times[1], initial=initial)
