@@ -1,0 +1,32 @@
+"""Styles for zones with altitude laws, and for the flags of their map."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from qgis.core import QgsCategorizedSymbolRenderer, QgsPalettedRasterRenderer, QgsRendererCategory
+from qgis.PyQt.QtGui import QColor
+
+from .. import styles
+
+
+def zones(names: Sequence[str], levels: Sequence[float], labels: Sequence[str]) -> styles.Style:
+    """A class for each zone, coloured by its value at sea level."""
+
+    def style(layer: Any) -> None:
+        ramp, low, span = styles.colour_ramp(styles.WIND), min(levels), max(levels) - min(levels)
+        categories = [
+            QgsRendererCategory(name, styles.fill(ramp.color(0.05 + 0.85 * (level - low) / (span or 1))), label)
+            for name, level, label in zip(names, levels, labels)
+        ]
+        layer.setRenderer(QgsCategorizedSymbolRenderer("zone", categories))
+        layer.setOpacity(0.75)
+
+    return style
+
+
+def flags(layer: Any) -> None:
+    kinds = (("#f4f4f0", "Not flagged"), ("#f0a030", "Above the highest station"), ("#d7301f", "Above the limit"))
+    classes = [QgsPalettedRasterRenderer.Class(at, QColor(colour), label) for at, (colour, label) in enumerate(kinds)]
+    layer.setRenderer(QgsPalettedRasterRenderer(layer.dataProvider(), 1, classes))
