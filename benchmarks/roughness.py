@@ -2,6 +2,7 @@
 
 The raster has the size, cells and tiles of CORINE's for Europe. Only the tiles round the stations are written.
 ``--qgis`` also times the Processing algorithm, which draws and writes a polygon for each sector and ring.
+Each time is the least of three.
 """
 
 from __future__ import annotations
@@ -25,7 +26,7 @@ from windhazard.algorithms.terrain import sample_roughness
 
 STATIONS, HEIGHT, WIDTH, TILE = 400, 46_000, 65_000, 256
 REACH = 551  # cells of 100 m
-CACHE = 64 * 2**20  # GDAL's own, so that neither side finds its tiles in memory
+CACHE = 16 * 2**30  # GDAL's default on a machine with 320 GB. Our memory must not depend on it
 
 
 def simulate(path: Path) -> tuple[pd.DataFrame, list[Window]]:
@@ -53,14 +54,19 @@ def simulate(path: Path) -> tuple[pd.DataFrame, list[Window]]:
     return pd.DataFrame({"station": np.arange(STATIONS).astype(str), "lon": lon, "lat": lat}), windows
 
 
-def timed(path: Path, work: Callable[[Raster], object]) -> float:
-    start = time.perf_counter()
+def timed(work: Callable[[], object]) -> np.ndarray:
+    """Time on the clock, and on the processors."""
+    start = np.array([time.perf_counter(), time.process_time()])
+    work()
+    return np.array([time.perf_counter(), time.process_time()]) - start
+
+
+def opened(path: Path, work: Callable[[Raster], object]) -> None:
     with Raster(path) as raster:
         work(raster)
-    return time.perf_counter() - start
 
 
-def in_qgis(path: Path, sites: pd.DataFrame) -> float:
+def in_qgis(path: Path, sites: pd.DataFrame) -> Callable[[], object]:
     from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingFeedback
 
     from windhazard.processing.terrain.sampleroughness import SampleRoughness
@@ -70,9 +76,12 @@ def in_qgis(path: Path, sites: pd.DataFrame) -> float:
     sites.to_csv(path.with_suffix(".csv"), index=False)
     files = {"STATIONS": path.with_suffix(".csv"), "LANDCOVER": path, "OUTPUT": path.with_suffix(".gpkg")}
     parameters = {name: str(file) for name, file in files.items()}
-    start = time.perf_counter()
-    SampleRoughness().create().run(parameters, QgsProcessingContext(), QgsProcessingFeedback(), {}, False)
-    return time.perf_counter() - start
+
+    def run() -> object:
+        SampleRoughness().create().run(parameters, QgsProcessingContext(), QgsProcessingFeedback(), {}, False)
+        return application  # which must live as long as this function
+
+    return run
 
 
 def main() -> None:
@@ -81,15 +90,16 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "simulated_europe.tif"
         sites, windows = simulate(path)
-        reads, samples = [], []
-        for _ in range(3):
-            reads.append(timed(path, lambda raster: [raster.stored(window).size for window in windows]))
-            samples.append(timed(path, lambda raster: sample_roughness(sites, raster)))
-        read = min(reads)
-        print(f"{STATIONS} stations on {WIDTH:,} x {HEIGHT:,} simulated cells. Reading their windows: {read:.1f} s")
-        print(f"sample_roughness: {min(samples) / read:.1f} times that", flush=True)
+        works = {
+            "Reading": lambda: opened(path, lambda raster: [raster.stored(window).size for window in windows]),
+            "sample_roughness": lambda: opened(path, lambda raster: sample_roughness(sites, raster)),
+        }
         if "--qgis" in sys.argv:
-            print(f"The algorithm, with its polygons written: {in_qgis(path, sites) / read:.1f} times that")
+            works["The algorithm, with its polygons written"] = in_qgis(path, sites)
+        read, *others = np.min([[timed(work) for work in works.values()] for _ in range(3)], axis=0)
+        print(f"{STATIONS} stations on {WIDTH:,} x {HEIGHT:,} simulated cells. Reading their windows: {read[0]:.1f} s")
+        for name, (clock, processors) in zip(list(works)[1:], others / read):
+            print(f"{name}: {clock:.1f} times that ({processors:.1f} in processor time)")
     print(f"Peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20:.2f} GB", flush=True)
 
 

@@ -19,7 +19,6 @@ from ..algorithms.errors import Cancelled, InputError
 from ..algorithms.monitor import Monitor
 from ..algorithms.raster import Raster
 from ..algorithms.stations import Archive
-from ..algorithms.terrain.periods import with_earlier_sites
 from .layers import Features
 from .outputs import Outputs
 from .presentation import Product
@@ -172,6 +171,8 @@ class Run:
 
     def sites(self, name: str) -> pd.DataFrame:
         """``located``. An archive also gives its stations' earlier positions and heights, each as a site."""
+        from ..algorithms.terrain.periods import with_earlier_sites  # here, since it brings all of terrain with it
+
         table, path = self.located(name), self._path(name)
         if path is None or not {"stations", "steps"} <= set(geopackage.layers(Path(path))):
             return table

@@ -6,6 +6,7 @@ from types import ModuleType
 
 NODATA = -9999.0  # of the rasters that we write
 TILE = 256
+CACHED = 128 * 2**20  # the bytes that one open file may keep in GDAL's block cache
 GEOTIFF_OPTIONS = {
     "tiled": "yes",
     "blockxsize": TILE,
@@ -14,6 +15,8 @@ GEOTIFF_OPTIONS = {
     "predictor": 3,
     "bigtiff": "if_safer",
 }
+# Sparse, or a closing before the end would fill in every tile, and each would be stored twice.
+BANDS_OPTIONS = {**GEOTIFF_OPTIONS, "interleave": "pixel", "sparse_ok": "true", "zlevel": 1}
 
 
 def choose() -> ModuleType:

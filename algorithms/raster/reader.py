@@ -11,7 +11,7 @@ import numpy as np
 from ..errors import InputError
 from ..files import PathLike
 from ..geodesy import WGS84, transformer
-from . import backend
+from .bounded import BoundedSource
 from .grid import Grid, Window
 
 WINDOW = 4096  # the most cells a side that are read at once
@@ -23,7 +23,7 @@ class Raster:
     def __init__(self, path: PathLike, crs: str | None = None) -> None:
         self.name = os.path.basename(path)
         try:
-            source = backend.choose().Source(os.fspath(path))
+            source = BoundedSource(os.fspath(path))
         except OSError as error:
             raise InputError(f"Cannot read {self.name} as a raster ({error}). Give a GeoTIFF.") from error
         self._adopt(source, crs)

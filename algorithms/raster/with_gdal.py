@@ -13,7 +13,7 @@ import numpy as np
 from osgeo import gdal, ogr
 from pyproj import CRS
 
-from .backend import GEOTIFF_OPTIONS, NODATA
+from .backend import BANDS_OPTIONS, GEOTIFF_OPTIONS, NODATA
 from .grid import Grid, Window
 
 _TYPES = {"Byte": "u1", "Int8": "i1", "UInt16": "u2", "Int16": "i2", "UInt32": "u4", "Int32": "i4", "Float32": "f4"}
@@ -48,6 +48,11 @@ class Source:
         band = file.GetRasterBand(1) if self.bands else None
         self.nodata: float | None = band and band.GetNoDataValue()
         self.scale, self.offset = (band and band.GetScale()) or 1.0, (band and band.GetOffset()) or 0.0
+        self.masked = band is not None and bool(band.GetMaskFlags() & gdal.GMF_PER_DATASET)
+        self.block = (1, 1, 1)  # its height and width, and the bytes of a cell in all bands
+        if band is not None:
+            width, height = band.GetBlockSize()
+            self.block = (height, width, gdal.GetDataTypeSize(band.DataType) // 8 * self.bands + self.masked)
 
     def read(self, window: Window) -> np.ndarray:
         band = self._file.GetRasterBand(1)
@@ -66,9 +71,9 @@ class Source:
 
     def mask(self, window: Window) -> np.ndarray | None:
         """0 where a mask band hides a cell; None if there is no such band."""
-        band = self._file.GetRasterBand(1)
-        if not band.GetMaskFlags() & gdal.GMF_PER_DATASET:
+        if not self.masked:
             return None
+        band = self._file.GetRasterBand(1)
         data = _call(band.GetMaskBand().ReadRaster, window.column, window.row, window.width, window.height)
         return np.frombuffer(data, "u1").reshape(window.height, window.width)
 
@@ -77,20 +82,26 @@ class Source:
 
 
 class Target:
-    """A new GeoTIFF with one band of floats."""
+    """A new GeoTIFF of floats: one band, or one for each of ``names``."""
 
-    def __init__(self, path: str, grid: Grid, tags: Mapping[str, str]) -> None:
-        options = [f"{name}={value}".upper() for name, value in GEOTIFF_OPTIONS.items()]
-        create = gdal.GetDriverByName("GTiff").Create
-        self._file = _call(create, path, grid.width, grid.height, 1, gdal.GDT_Float32, options)
+    def __init__(self, path: str, grid: Grid, tags: Mapping[str, str], names: Sequence[str] = ()) -> None:
+        options = [f"{name}={value}".upper() for name, value in (BANDS_OPTIONS if names else GEOTIFF_OPTIONS).items()]
+        create = _call(gdal.GetDriverByName, "GTiff").Create
+        self._file = _call(create, path, grid.width, grid.height, len(names) or 1, gdal.GDT_Float32, options)
         self._file.SetProjection(CRS.from_user_input(grid.crs).to_wkt())
         self._file.SetGeoTransform(grid.transform)
         self._file.SetMetadata(dict(tags))
-        self._file.GetRasterBand(1).SetNoDataValue(NODATA)
+        for number in range(1, self._file.RasterCount + 1):
+            self._file.GetRasterBand(number).SetNoDataValue(NODATA)
+        for number, name in enumerate(names, start=1):
+            self._file.GetRasterBand(number).SetDescription(name)
 
     def write(self, window: Window, values: np.ndarray) -> None:
-        band = self._file.GetRasterBand(1)
-        _call(band.WriteRaster, window.column, window.row, window.width, window.height, values.tobytes())
+        _call(self._file.WriteRaster, window.column, window.row, window.width, window.height, values.tobytes())
+
+    def flush(self) -> None:
+        """Move what was written from GDAL's cache to the file."""
+        _call(self._file.FlushCache)
 
     def close(self) -> None:
         try:

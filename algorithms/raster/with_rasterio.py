@@ -14,7 +14,7 @@ from rasterio.errors import NotGeoreferencedWarning
 from rasterio.windows import Window as RasterioWindow
 from shapely import wkb
 
-from .backend import GEOTIFF_OPTIONS, NODATA
+from .backend import BANDS_OPTIONS, GEOTIFF_OPTIONS, NODATA
 from .grid import Grid, Window
 
 
@@ -35,13 +35,18 @@ class Source:
         self.scale: float = file.scales[0] if file.count else 1.0
         self.offset: float = file.offsets[0] if file.count else 0.0
         self.tags: dict[str, str] = file.tags()
+        self.masked = bool(file.count) and MaskFlags.per_dataset in file.mask_flag_enums[0]
+        self.block = (1, 1, 1)  # its height and width, and the bytes of a cell in all bands
+        if file.count:
+            size = 8 if "complex" in file.dtypes[0] else np.dtype(file.dtypes[0]).itemsize
+            self.block = (*file.block_shapes[0], size * file.count + self.masked)
 
     def read(self, window: Window) -> np.ndarray:
         return self._file.read(1, window=_window(window))
 
     def mask(self, window: Window) -> np.ndarray | None:
         """0 where a mask band hides a cell; None if there is no such band."""
-        if MaskFlags.per_dataset not in self._file.mask_flag_enums[0]:
+        if not self.masked:
             return None
         return self._file.read_masks(1, window=_window(window))
 
@@ -50,26 +55,34 @@ class Source:
 
 
 class Target:
-    """A new GeoTIFF with one band of floats."""
+    """A new GeoTIFF of floats: one band, or one for each of ``names``."""
 
-    def __init__(self, path: str, grid: Grid, tags: Mapping[str, str]) -> None:
+    def __init__(self, path: str, grid: Grid, tags: Mapping[str, str], names: Sequence[str] = ()) -> None:
+        self._path = path
         self._file = rasterio.open(
             path,
             "w",
             driver="GTiff",
             height=grid.height,
             width=grid.width,
-            count=1,
+            count=len(names) or 1,
             dtype="float32",
             crs=grid.crs,
             transform=rasterio.Affine.from_gdal(*grid.transform),
             nodata=NODATA,
-            **GEOTIFF_OPTIONS,
+            **(BANDS_OPTIONS if names else GEOTIFF_OPTIONS),
         )
         self._file.update_tags(**tags)
+        if names:
+            self._file.descriptions = tuple(names)
 
     def write(self, window: Window, values: np.ndarray) -> None:
-        self._file.write(values, 1, window=_window(window))
+        self._file.write(values.reshape(-1, *values.shape[-2:]), window=_window(window))
+
+    def flush(self) -> None:
+        """Move what was written from GDAL's cache to the file."""
+        self._file.close()
+        self._file = rasterio.open(self._path, "r+", driver="GTiff")
 
     def close(self) -> None:
         self._file.close()

@@ -7,8 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.special import lambertw
 
 from ..defaults import FACTOR_SPEED, REFERENCE_HEIGHT, REFERENCE_Z0
-from .gryning import KARMAN
-from .models import coriolis_at
+from .gryning import KARMAN, coriolis_at
 
 _AT_THE_TOP = 2.79  # the profile's polynomial there
 _ITERATIONS = 8

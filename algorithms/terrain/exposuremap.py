@@ -17,10 +17,10 @@ from ..files import PathLike
 from ..geodesy import is_geographic, transformer
 from ..monitor import LOG, Monitor
 from ..raster import Grid, Raster
-from ..raster.bands import write_bands
 from ..raster.grid import Window
+from ..raster.writer import write_bands
 from ..stations.sites import HIGHEST_MAST
-from .factors import _LEAST_CLEARANCE, _LOWEST_LATITUDE
+from .factors import LEAST_CLEARANCE, LOWEST_LATITUDE
 from .landcover import RoughnessTable
 from .models import FOOTPRINT_MODELS
 from .sectors import Sectors
@@ -68,9 +68,7 @@ def exposure_map(
         raise InputError(f"A height of {height:g} m cannot be used. Give up to {HIGHEST_MAST:g} m above the ground.")
     rings = sectors if isinstance(sectors, Sectors) else Sectors(sectors)
     window = window or cover.grid.whole
-    x, y = cover.grid.coordinates(window.row, window.column)
-    _, dx, x_per_row, _, y_per_column, dy = cover.grid.transform
-    grid = Grid(cover.grid.crs, (float(x), dx, x_per_row, float(y), y_per_column, dy), window.height, window.width)
+    grid = cover.grid.part(window)
     monitor.info(f"The map has {grid.width:,} by {grid.height:,} cells and {rings.count} bands.")
     tiles = footprint_tiles(
         cover,
@@ -113,8 +111,8 @@ def _factors(
     usable = np.ones(tile.z0_local.shape, bool)
     for failed, reason in (
         (
-            ~((latitude >= _LOWEST_LATITUDE) & (latitude <= HIGHEST_LATITUDE)),
-            f"the map holds only from {_LOWEST_LATITUDE:g}° to {HIGHEST_LATITUDE:g}° north or south. Check the CRS.",
+            ~((latitude >= LOWEST_LATITUDE) & (latitude <= HIGHEST_LATITUDE)),
+            f"the map holds only from {LOWEST_LATITUDE:g}° to {HIGHEST_LATITUDE:g}° north or south. Check the CRS.",
         ),
         (
             np.isnan(tile.z0_meso),
@@ -122,8 +120,8 @@ def _factors(
             "give wider land cover. If the nodata cells are sea, declare them so (NODATA_IS_SEA).",
         ),
         (
-            height < _LEAST_CLEARANCE * tile.z0_local * (1 - 1e-5),  # a z0 right on the limit is rounded either way
-            f"{height:g} m is too low for so rough a surface. Give a height of {_LEAST_CLEARANCE:g} times z0 or more.",
+            height < LEAST_CLEARANCE * tile.z0_local * (1 - 1e-5),  # a z0 right on the limit is rounded either way
+            f"{height:g} m is too low for so rough a surface. Give a height of {LEAST_CLEARANCE:g} times z0 or more.",
         ),
     ):
         gaps[reason] += int(np.count_nonzero(usable & failed))

@@ -18,8 +18,8 @@ from .models import FOOTPRINT_MODELS, charnock_roughness
 
 _WHOLE_SECTOR = 100_000.0  # m
 _WATER = WATER_Z0 * (1 + 1e-6)
-_LOWEST_LATITUDE = 5.0  # nearer the equator the Coriolis force does not set the boundary layer's depth
-_LEAST_CLEARANCE = 5.0  # height ÷ z0; below it the anemometer stands among the obstacles
+LOWEST_LATITUDE = 5.0  # nearer the equator the Coriolis force does not set the boundary layer's depth
+LEAST_CLEARANCE = 5.0  # height ÷ z0; below it the anemometer stands among the obstacles
 
 
 def exposure_factors(
@@ -62,8 +62,8 @@ def exposure_factors(
     for failed, status in (
         (table.lat.isna(), "no position"),
         ((missing > max_missing + 1e-6) | table.z0_meso.isna(), "too little land cover"),
-        (table.lat.abs() < _LOWEST_LATITUDE, f"within {_LOWEST_LATITUDE:g}° of the equator, where the model fails"),
-        (table.height < _LEAST_CLEARANCE * table.z0_local, "the anemometer is too low for so rough a surface"),
+        (table.lat.abs() < LOWEST_LATITUDE, f"within {LOWEST_LATITUDE:g}° of the equator, where the model fails"),
+        (table.height < LEAST_CLEARANCE * table.z0_local, "the anemometer is too low for so rough a surface"),
         (table.height > HIGHEST_MAST, "its height cannot be an anemometer's above the ground"),
         (np.isnan(factor), "the wind profile has no solution"),
     ):
@@ -111,7 +111,7 @@ def _with_waves(rings: pd.DataFrame, height: float, speed: float, constant: floa
     water, blending = rings.z0 <= _WATER, max(height, BLENDING_HEIGHT)
     for _ in range(3 * bool(water.any())):
         z0 = _sector(rings)["z0_local"]
-        if height > _LEAST_CLEARANCE * z0:
+        if height > LEAST_CLEARANCE * z0:
             blended = speed * np.log(blending / z0) / np.log(height / z0)
             rings = rings.assign(z0=rings.z0.mask(water, charnock_roughness(blended, blending, constant)))
     return rings

@@ -15,6 +15,11 @@ _TOP = np.inf  # as a height: the top of the boundary layer
 _ITERATIONS = 60
 
 
+def coriolis_at(latitude: ArrayLike) -> np.ndarray:
+    """|f|, in 1/s."""
+    return 2 * EARTH_ROTATION * np.abs(np.sin(np.radians(latitude)))
+
+
 def gryning_factor(
     height: ArrayLike, z0_local: ArrayLike, z0_meso: ArrayLike, latitude: ArrayLike, speed: float = FACTOR_SPEED
 ) -> np.ndarray:
@@ -28,7 +33,7 @@ def gryning_factor(
     1.296
     """
     height, z0_local, z0_meso = (np.asarray(value, dtype=float) for value in (height, z0_local, z0_meso))
-    coriolis = 2 * EARTH_ROTATION * np.abs(np.sin(np.radians(latitude)))
+    coriolis = coriolis_at(latitude)
     with np.errstate(all="ignore"):
         blending = np.maximum(height, BLENDING_HEIGHT)
         blended = _carry(speed, height, z0_local, blending, coriolis)

@@ -10,15 +10,11 @@ from numpy.typing import ArrayLike
 from .. import defaults
 from ..defaults import FACTOR_SPEED, REFERENCE_HEIGHT, REFERENCE_Z0
 from .footprint import BLENDING_HEIGHT
-from .gryning import EARTH_ROTATION, KARMAN, gryning_factor
+from .gryning import KARMAN, coriolis_at, gryning_factor
 
 _A, _B = 1.9, 4.5  # of the neutral drag law
 _GRAVITY = 9.81
 _ITERATIONS = 20  # each gains about a digit
-
-
-def coriolis_at(latitude: ArrayLike) -> np.ndarray:
-    return 2 * EARTH_ROTATION * np.abs(np.sin(np.radians(latitude)))
 
 
 def hydra_factor(

@@ -15,7 +15,7 @@ from ..monitor import LOG, Monitor, listing
 from ..raster import Raster
 from ..stations.sites import HIGHEST_MAST, site_columns
 from .landforms import find_landforms
-from .roughness import _ids
+from .naming import site_ids
 from .sectors import Sectors
 
 _FINEST_STEP = 2.0  # m along a profile
@@ -79,7 +79,7 @@ def orography_factors(
         raise InputError(f"The lowest hill cannot be {min_rise:g} m high. Give a height above 0.")
     if not len(sites):
         raise InputError("There are no stations. Give a table with rows.")
-    known, stations = site_columns(sites, "the stations"), _ids(sites, monitor)
+    known, stations = site_columns(sites, "the stations"), site_ids(sites, monitor)
     if assumed := [station for station, height in zip(stations, known["height"]) if np.isnan(height)]:
         monitor.warn(f"A height of {default_height:g} m is assumed for {listing(assumed)}.")
     heights = np.where(np.isnan(known["height"]), default_height, known["height"])

@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from .. import columns
 from ..defaults import OK
 from ..errors import InputError
 from ..monitor import LOG, Monitor, listing
 from ..raster import Raster
 from ..stations.sites import site_columns
+from .cells import cells_around
 from .footprint import LOCAL_FOOTPRINT, MESO_FOOTPRINT, effective_roughness
-from .landcover import SMOOTH_WATER, RoughnessTable, as_lengths
-from .sampling import cell_sums, class_shares
+from .landcover import SMOOTH_WATER, RoughnessTable
+from .naming import site_ids
 from .sectors import Sectors
 
 _WORTH_A_WARNING = 0.05  # of a sector's footprint
@@ -40,6 +41,11 @@ class SiteRoughness:
         """For each sector, the share of a footprint's weight that has no land cover."""
         edges = self.sectors.edges
         return effective_roughness(self.z0, self.coverage, edges[:-1], edges[1:], footprint)[1]
+
+    @cached_property
+    def gaps(self) -> tuple[np.ndarray, np.ndarray]:
+        """``missing`` for the local and the mesoscale footprint."""
+        return self.missing(LOCAL_FOOTPRINT), self.missing(MESO_FOOTPRINT)
 
 
 def sample_roughness(
@@ -69,23 +75,26 @@ def sample_roughness(
         )
     results, zeros = [], []
     classes: set[float] = set()
-    for row, station in enumerate(monitor.each(_ids(sites, monitor))):
-        shape = (sectors.count, len(sectors.radii))
-        z0, coverage = np.full(shape, np.nan), np.zeros(shape)
-        status = "no position" if np.isnan(lon[row]) else "outside the land cover"
-        if on_raster[row]:
-            measure = _from_lengths if table.holds_lengths else _from_classes
-            logs, coverage, blank, found = measure(landcover, lon[row], lat[row], sectors, table)
-            classes.update(found)
-            if table.holds_lengths and 0 in found:
-                zeros.append(station)
-            if nodata_is_sea:
-                _report_sea(station, sectors, blank, monitor)
-                logs, coverage = logs + blank * np.log(table.sea), coverage + blank
-            z0, coverage = np.exp(logs / np.where(coverage > 0, coverage, np.nan)), np.round(coverage, 9)
-            status = OK if coverage.any() else "the land cover is nodata all round"
-        results.append(SiteRoughness(station, lon[row], lat[row], known["height"][row], sectors, z0, coverage, status))
-        _report(results[-1], monitor)
+    positions = zip(lon[on_raster], lat[on_raster])
+    with closing(cells_around(landcover, positions, sectors, table)) as measured:
+        for row, station in enumerate(monitor.each(site_ids(sites, monitor))):
+            shape = (sectors.count, len(sectors.radii))
+            z0, coverage = np.full(shape, np.nan), np.zeros(shape)
+            status = "no position" if np.isnan(lon[row]) else "outside the land cover"
+            if on_raster[row]:
+                logs, coverage, blank, found = next(measured)
+                classes.update(found)
+                if table.holds_lengths and 0 in found:
+                    zeros.append(station)
+                if nodata_is_sea:
+                    _report_sea(station, sectors, blank, monitor)
+                    logs, coverage = logs + blank * np.log(table.sea), coverage + blank
+                z0, coverage = np.exp(logs / np.where(coverage > 0, coverage, np.nan)), np.round(coverage, 9)
+                status = OK if coverage.any() else "the land cover is nodata all round"
+            results.append(
+                SiteRoughness(station, lon[row], lat[row], known["height"][row], sectors, z0, coverage, status)
+            )
+            _report(results[-1], monitor)
     table.check_legend(classes, landcover.name)
     if zeros:
         monitor.warn(
@@ -98,52 +107,6 @@ def sample_roughness(
             "open sea, declare nodata to be sea (NODATA_IS_SEA)."
         )
     return results
-
-
-def _ids(sites: pd.DataFrame, monitor: Monitor) -> list[str]:
-    column = columns.find(sites.columns, (*columns.STATION, "name"))
-    if column is None:
-        monitor.info("The points have no field 'station', so they are numbered from 1.")
-        return [str(number + 1) for number in range(len(sites))]
-    ids = columns.identifiers(sites[column])
-    if repeated := sorted({repr(station) for station in ids[pd.Series(ids).duplicated() | (ids == "")]}):
-        raise InputError(f"The field '{column}' is empty or repeats: {listing(repeated)}. Give each point its own id.")
-    return list(ids)
-
-
-class _Cells(NamedTuple):
-    """By [sector, ring]: ln z0 summed over shares of area, and the shares with cover and with nodata."""
-
-    logs: np.ndarray
-    coverage: np.ndarray
-    blank: np.ndarray
-    found: Collection[float]  # the values that tell of the raster's legend
-
-
-def _from_classes(landcover: Raster, lon: float, lat: float, sectors: Sectors, table: RoughnessTable) -> _Cells:
-    codes, shares = class_shares(landcover, lon, lat, sectors)
-    nodata = np.isnan(landcover.scaled(codes.astype(np.float32)))  # a float's nodata may be declared with more digits
-    lengths = np.array(table.lookup(np.where(nodata, np.nan, codes).tolist(), landcover.nodata, landcover.name))
-    known = ~np.isnan(lengths)
-    return _Cells(
-        shares[..., known] @ np.log(lengths[known]),
-        shares[..., known].sum(axis=-1),
-        shares[..., ~known].sum(axis=-1),
-        codes[known].astype(int).tolist(),
-    )
-
-
-def _from_lengths(landcover: Raster, lon: float, lat: float, sectors: Sectors, _: RoughnessTable) -> _Cells:
-    found: set[float] = set()
-
-    def terms(values: np.ndarray) -> list[np.ndarray]:
-        lengths, known = as_lengths(values, landcover.name), ~np.isnan(values)
-        whole = values == np.round(values)
-        found.update(np.unique(values[whole]).tolist(), values[known & ~whole][:1].tolist())
-        return [np.where(known, np.log(lengths), 0), known, ~known]
-
-    logs, coverage, blank = cell_sums(landcover, lon, lat, sectors, terms)
-    return _Cells(logs, coverage, blank, found)
 
 
 def _report_sea(station: str, sectors: Sectors, nodata: np.ndarray, monitor: Monitor) -> None:
@@ -160,7 +123,7 @@ def _report(site: SiteRoughness, monitor: Monitor) -> None:
     if site.status != OK:
         monitor.warn(f"Station {site.station}: {site.status}. It gets no roughness.")
         return
-    local, meso = site.missing(LOCAL_FOOTPRINT), site.missing(MESO_FOOTPRINT)
+    local, meso = site.gaps
     if site.coverage.min() == 1 and meso.max() < 1e-3:
         return
     worst = np.maximum(local, meso)
@@ -184,8 +147,8 @@ def roughness_table(sites: Sequence[SiteRoughness]) -> pd.DataFrame:
             "r_outer": np.tile(edges[1:], count),
             "z0": site.z0.ravel(),
             "coverage": site.coverage.ravel(),
-            "miss_local": np.repeat(site.missing(LOCAL_FOOTPRINT).round(6), rings),
-            "miss_meso": np.repeat(site.missing(MESO_FOOTPRINT).round(6), rings),
+            "miss_local": np.repeat(site.gaps[0].round(6), rings),
+            "miss_meso": np.repeat(site.gaps[1].round(6), rings),
             "height": site.height,
             "lon": site.lon,
             "lat": site.lat,

@@ -8,27 +8,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import InputError
-from ..geodesy import destination
 from ..raster import Raster
-from ..raster.grid import Window
-from ..raster.reader import WINDOW
+from .locator import Locator
 from .sectors import Sectors
 
 _POINTS_ACROSS_RING = 16
 _FINEST = 1 / 550  # of a ring's radius: 100 m at 55 km. Finer rasters are sampled, which bounds the work
-_SMOOTH_WITHIN = 0.02  # cells
-_POWERS = [(i, j) for i in range(5) for j in range(5 - i)]
-_OF_DEGREE = np.array([[i + j == degree for i, j in _POWERS] for degree in range(5)])
 _MOST_CLASSES = 5000
 
 
-class _Ring(NamedTuple):
+class Ring(NamedTuple):
     """The stored ``values`` at a lattice's points, [radius, bearing]. ``inside`` is None if all are on the raster."""
 
     radii: np.ndarray
@@ -42,12 +36,39 @@ class _Ring(NamedTuple):
         return areas if self.inside is None else areas * self.inside
 
 
-def class_shares(raster: Raster, lon: float, lat: float, sectors: Sectors) -> tuple[np.ndarray, np.ndarray]:
+class KnownClasses:
+    """ln z0 of the codes met so far. Round most sites there is no other, and then none needs to be counted."""
+
+    def __init__(self) -> None:
+        self._logs = np.full(2**16, np.nan)  # by a code's bits
+
+    def learn(self, rings: Sequence[Ring], codes: np.ndarray, logs: np.ndarray) -> None:
+        if _is_small(dtype := rings[0].values.dtype):
+            self._logs[codes.astype(dtype).view(f"u{dtype.itemsize}")] = logs
+
+    def means(self, rings: Sequence[Ring], count: int) -> np.ndarray | None:
+        """Each cell's area mean, [sector, ring]. None unless every point is on the raster and of a known class."""
+        if rings[0].inside is not None or not _is_small(dtype := rings[0].values.dtype):
+            return None
+        means = np.empty((count, len(rings)))
+        size = max(ring.values.size for ring in rings)
+        codes, logs = np.empty(size, np.intp), np.empty(size)
+        for number, (radii, values, _) in reversed(list(enumerate(rings))):
+            index, found = codes[: values.size], logs[: values.size]
+            index[:] = values.view(f"u{dtype.itemsize}").ravel()
+            self._logs.take(index, out=found, mode="wrap")
+            sums = (radii @ found.reshape(values.shape)).reshape(count, -1).sum(axis=1)
+            if math.isnan(sums.sum()):
+                return None
+            means[:, number] = sums * (count / values.shape[1] / radii.sum())
+        return means
+
+
+def class_shares(rings: Sequence[Ring], count: int, name: str) -> tuple[np.ndarray, np.ndarray]:
     """The codes found, and the share of each cell's area that each has: [sector, ring, code].
 
     The shares of a cell add up to less than 1 where it reaches beyond the raster.
     """
-    rings, count = _sample(raster, lon, lat, sectors), sectors.count
     dtype = rings[0].values.dtype
     if dtype.itemsize == 1:
         codes = np.arange(256, dtype=np.uint8).view(dtype).astype(float)
@@ -57,7 +78,7 @@ def class_shares(raster: Raster, lon: float, lat: float, sectors: Sectors) -> tu
         indices = _split(index, [ring.values.shape for ring in rings])
     if len(codes) > _MOST_CLASSES:
         raise InputError(
-            f"{raster.name} has {len(codes)} different values around one station, so they are no classes. If they are "
+            f"{name} has {len(codes)} different values around one station, so they are no classes. If they are "
             "z0 in metres, choose that PRESET. Classes must be resampled by nearest neighbour."
         )
     shares = np.zeros((count, len(rings), len(codes)))
@@ -69,45 +90,45 @@ def class_shares(raster: Raster, lon: float, lat: float, sectors: Sectors) -> tu
 
 
 def cell_sums(
-    raster: Raster, lon: float, lat: float, sectors: Sectors, terms: Callable[[np.ndarray], Sequence[np.ndarray]]
+    raster: Raster, rings: Sequence[Ring], count: int, terms: Callable[[np.ndarray], Sequence[np.ndarray]]
 ) -> np.ndarray:
     """For a raster of quantities: each of ``terms(values)``, summed over shares of area, as [term, sector, ring].
 
     The values are scaled as the file says, with NaN for nodata. What lies beyond the raster adds nothing.
     """
     sums = []
-    for ring in _sample(raster, lon, lat, sectors):
+    for ring in rings:
         values = raster.scaled(ring.values)
         if ring.inside is not None:
             values[~ring.inside] = np.nan
-        weighted = np.array(terms(values)) * ring.areas(sectors.count)
-        sums.append(weighted.reshape(len(weighted), len(ring.radii), sectors.count, -1).sum(axis=(1, 3)))
+        weighted = np.array(terms(values)) * ring.areas(count)
+        sums.append(weighted.reshape(len(weighted), len(ring.radii), count, -1).sum(axis=(1, 3)))
     return np.stack(sums, axis=-1)
 
 
-def _sample(raster: Raster, lon: float, lat: float, sectors: Sectors) -> list[_Ring]:
-    locator = _Locator(raster, lon, lat, sectors.radii[-1], sectors.count)
-    lattices = [
-        _lattice(inner, outer, sectors.count, locator.cell_size) for inner, outer in zip(sectors.edges, sectors.radii)
-    ]
+def read_rings(raster: Raster, lon: float, lat: float, sectors: Sectors) -> Callable[[], list[Ring]]:
+    """Read the raster, and give a function that picks each ring's values. It may run in another thread."""
+    locator = Locator(raster, lon, lat, sectors.radii[-1], sectors.count)
+    rings = zip((0, *sectors.radii), sectors.radii)
+    lattices = [_lattice(inner, outer, sectors.count, locator.cell_size) for inner, outer in rings]
     window = locator.window(*lattices[-1])
     if window is None:
-        return _sample_anywhere(raster, locator, lattices)
-    # The usual case, a ring at a time: its points stay in the processor's cache, and none needs a test.
-    stored, rings = raster.stored(window).ravel(), []
-    scratch = np.empty(max(len(radii) * around for radii, around in lattices))  # fresh memory costs more than the sums
-    for radii, around in lattices:
-        powers, by_degree = locator.factors(radii, around)
-        by_degree[:, 0] -= [[window.row], [window.column]]
-        out = scratch[: len(radii) * around].reshape(-1, around)
-        index, column = (np.matmul(powers, axis, out=out).astype(np.int32) for axis in by_degree)
-        index *= window.width
-        index += column
-        rings.append(_Ring(radii, stored.take(index), None))
-    return rings
+        found = _sample_anywhere(raster, locator, lattices)
+        return lambda: found
+    stored = raster.stored(window).ravel()
+
+    def pick() -> list[Ring]:
+        """A ring at a time: its points stay in the processor's cache, and none can be out of range."""
+        scratch = np.empty(2 * max(len(radii) * around for radii, around in lattices))
+        return [
+            Ring(radii, stored.take(locator.within(window, radii, around, scratch), mode="wrap"), None)
+            for radii, around in lattices
+        ]
+
+    return pick
 
 
-def _sample_anywhere(raster: Raster, locator: _Locator, lattices: list[tuple[np.ndarray, int]]) -> list[_Ring]:
+def _sample_anywhere(raster: Raster, locator: Locator, lattices: list[tuple[np.ndarray, int]]) -> list[Ring]:
     """Also across the raster's edge, round a pole, and where the disc is too large for one window."""
     rows, columns, insides = [], [], []
     for radii, around in lattices:
@@ -121,7 +142,7 @@ def _sample_anywhere(raster: Raster, locator: _Locator, lattices: list[tuple[np.
     for (radii, _), inside, part in zip(lattices, insides, found):
         values = np.zeros(inside.shape, part.dtype)
         values[inside] = part
-        rings.append(_Ring(radii, values, inside))
+        rings.append(Ring(radii, values, inside))
     return rings
 
 
@@ -138,74 +159,16 @@ def _lattice(inner: float, outer: float, count: int, cell_size: float) -> tuple[
     return inner + (np.arange(across) + 0.5) * (outer - inner) / across, around
 
 
-def _bearings(around: int, count: int) -> np.ndarray:
-    return (np.arange(around) + 0.5) * 360 / around - 180 / count
-
-
-@lru_cache(maxsize=96)
-def _waves(around: int, count: int) -> np.ndarray:
-    """The quartic's terms on the unit circle, [term, bearing]."""
-    angles = np.radians(_bearings(around, count))
-    sines, cosines = (np.vander(wave(angles), 5, increasing=True).T for wave in (np.sin, np.cos))
-    return np.array([sines[i] * cosines[j] for i, j in _POWERS])
+def _is_small(dtype: np.dtype) -> bool:
+    return dtype.kind in "iu" and dtype.itemsize <= 2
 
 
 def _factorise(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Like ``np.unique`` with its inverse, without the sort for the small integers that land cover is stored as."""
-    if values.dtype.kind not in "iu" or values.itemsize > 2:
+    if not _is_small(values.dtype):
         codes, index = np.unique(values, return_inverse=True)
         return codes.astype(float), index
     unsigned = values.view(f"u{values.itemsize}")
     present = np.bincount(unsigned) > 0
     codes = np.flatnonzero(present).astype(unsigned.dtype).view(values.dtype)
     return codes.astype(float), (np.cumsum(present) - 1).take(unsigned)
-
-
-class _Locator:
-    """From distance and true bearing around a site to the raster's row and column.
-
-    Exact geodesics and projections cost far more than reading the raster, so a quartic is fitted to a few of them.
-    Where it misses any by a fiftieth of a cell (at a pole, or across 180°), every point is computed exactly.
-    """
-
-    def __init__(self, raster: Raster, lon: float, lat: float, reach: float, count: int) -> None:
-        self._raster, self._lon, self._lat, self._reach, self._count = raster, lon, lat, reach, count
-        radii, bearings = np.linspace(0, 1, 7), np.arange(0, 360, 20.0)
-        exact = np.stack(self._exact(radii * reach, bearings), axis=-1)
-        self.cell_size = math.inf
-        self._smooth, self._fit = False, np.empty(0)
-        if np.isfinite(exact).all():
-            cells_per_metre = np.hypot(*(exact[1] - exact[0]).T) / (radii[1] * reach)
-            self.cell_size = 1 / max(float(np.median(cells_per_metre)), 1e-12)
-            east, north = np.outer(radii, np.sin(np.radians(bearings))), np.outer(radii, np.cos(np.radians(bearings)))
-            terms = np.column_stack([(east**i * north**j).ravel() for i, j in _POWERS])
-            fit = np.linalg.lstsq(terms, exact.reshape(-1, 2), rcond=None)[0]
-            self._smooth = bool(np.abs(terms @ fit - exact.reshape(-1, 2)).max() < _SMOOTH_WITHIN)
-            # [row or column, degree, term], in the order that lets BLAS multiply it
-            self._fit = np.ascontiguousarray(fit.T[:, None, :] * _OF_DEGREE)
-
-    def locate(self, radii: np.ndarray, around: int) -> tuple[np.ndarray, np.ndarray]:
-        """Rows and columns, [radius, bearing]."""
-        if not self._smooth:
-            return self._exact(radii, _bearings(around, self._count))
-        powers, by_degree = self.factors(radii, around)
-        return powers @ by_degree[0], powers @ by_degree[1]
-
-    def factors(self, radii: np.ndarray, around: int) -> tuple[np.ndarray, np.ndarray]:
-        """The quartic as a product of [radius, degree] and [row or column, degree, bearing]."""
-        return (radii / self._reach)[:, None] ** np.arange(5), self._fit @ _waves(around, self._count)
-
-    def window(self, radii: np.ndarray, around: int) -> Window | None:
-        """The window round the outermost lattice, if it is wholly on the raster and can be read at once."""
-        if not self._smooth:
-            return None
-        row, column = self.locate(radii[-1:], around)
-        top, left = math.floor(row.min()) - 1, math.floor(column.min()) - 1
-        bottom, right = math.floor(row.max()) + 2, math.floor(column.max()) + 2
-        grid = self._raster.grid
-        if min(top, left) < 0 or bottom > grid.height or right > grid.width:
-            return None
-        return Window(top, left, bottom - top, right - left) if max(bottom - top, right - left) <= WINDOW else None
-
-    def _exact(self, radii: np.ndarray, bearings: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return self._raster.locate(*destination(self._lon, self._lat, bearings, radii[:, None]))

@@ -16,8 +16,8 @@ from ..monitor import LOG, Monitor, listing
 from ..raster import Grid, Raster, write_raster
 from ..raster.grid import Window
 from .climate import check_reference, direction_factors_of, reference_speeds
-from .exposuremap import FootprintTile, footprint_tiles
-from .factors import _LOWEST_LATITUDE
+from .exposuremap import FootprintTile, footprint_tiles, window_of
+from .factors import LOWEST_LATITUDE
 from .landcover import RoughnessTable
 from .models import FOOTPRINT_MODELS
 from .peak import lowest_height, peak_wind, turbulence_roughness
@@ -25,7 +25,6 @@ from .sitewind import SiteWindOptions, orography_of
 
 QUANTITIES = ("q_p", "v_m", "v_gust", "i_v", "sector")
 MOST_CELLS_WITH_DEM = 10_000  # each cell takes its own profiles through the DEM
-_SLACK = 1e-6  # of a cell, so that an extent on the cells' edges takes no more of them
 
 
 def write_site_wind(
@@ -61,10 +60,13 @@ def write_site_wind(
         raise InputError(f"No sector is centred on {sector:g}°. Choose from {listing(f'{b:g}' for b in bearings)}.")
     check_reference(reference, monitor)
     c_dir = direction_factors_of(directions, options.direction_source, options.sectors, monitor)
-    height, window = options.height or REFERENCE_HEIGHT, _window(landcover, extent, extent_crs, monitor)
+    if extent is not None and not extent_crs:
+        monitor.info("The extent names no CRS, so it is taken to be in the land cover's.")
+    height = options.height or REFERENCE_HEIGHT
+    window = landcover.grid.whole if extent is None else window_of(landcover, extent, extent_crs)
     if options.height is None:
         monitor.info(f"The rasters are for a height of {height:g} m.")
-    grid = _part(landcover.grid, window)
+    grid = landcover.grid.part(window)
     split = 0 if dem is None else 0.9
     c_o = _orography(grid, height, dem, options, nodata_is_sea, monitor.part(0, split))
 
@@ -108,7 +110,7 @@ def _tile(
 ) -> tuple[dict[str, np.ndarray], np.ndarray]:
     """The values and the index of the governing sector; and where every sector has an exposure factor."""
     z0_local, z0_meso = tile.z0_local[chosen].astype(float), tile.z0_meso[chosen].astype(float)
-    latitude = np.where(np.abs(tile.latitude) < _LOWEST_LATITUDE, np.nan, tile.latitude)
+    latitude = np.where(np.abs(tile.latitude) < LOWEST_LATITUDE, np.nan, tile.latitude)
     z0 = turbulence_roughness(z0_local, z0_meso)
     z_used = np.maximum(height, lowest_height(z0))
     c_exp = FOOTPRINT_MODELS[options.model](z_used, z0_local, z0_meso, latitude, options.speed)
@@ -146,32 +148,6 @@ def _positions(grid: Grid, window: Window) -> tuple[np.ndarray, np.ndarray]:
     lon, lat = reproject(grid.crs, WGS84, x.ravel(), y.ravel())
     placed = np.isfinite(lon + lat)
     return np.where(placed, lon, np.nan).reshape(x.shape), np.where(placed, lat, np.nan).reshape(x.shape)
-
-
-def _window(
-    landcover: Raster, extent: tuple[float, float, float, float] | None, crs: str | None, monitor: Monitor
-) -> Window:
-    """The land cover's cells that an extent touches."""
-    grid = landcover.grid
-    if extent is None:
-        return grid.whole
-    if not crs:
-        monitor.info("The extent names no CRS, so it is taken to be in the land cover's.")
-    x, y = np.meshgrid(np.linspace(extent[0], extent[2], 21), np.linspace(extent[1], extent[3], 21))
-    row, column = grid.indices(*reproject(crs or grid.crs, grid.crs, x.ravel(), y.ravel()))
-    if not np.isnan(row + column).any():
-        top, left = (max(int(np.floor(axis.min() + _SLACK)), 0) for axis in (row, column))
-        bottom = min(int(np.ceil(row.max() - _SLACK)), grid.height)
-        right = min(int(np.ceil(column.max() - _SLACK)), grid.width)
-        if bottom > top and right > left:
-            return Window(top, left, bottom - top, right - left)
-    raise InputError(f"The extent holds no cell of {landcover.name}. Check the extent and its CRS.")
-
-
-def _part(grid: Grid, window: Window) -> Grid:
-    x, y = grid.coordinates(window.row, window.column)
-    _, dx, x_per_row, _, y_per_column, dy = grid.transform
-    return Grid(grid.crs, (float(x), dx, x_per_row, float(y), y_per_column, dy), window.height, window.width)
 
 
 def _report(lacking: np.ndarray, cells: int, monitor: Monitor) -> None:

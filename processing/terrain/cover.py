@@ -95,19 +95,12 @@ def open_cover(run: Run) -> tuple[Raster, RoughnessTable, bool]:
 
 def open_layer(run: Run) -> Raster:
     """LANDCOVER as a raster. A CRS that was set on the layer comes before the file's."""
-    from ...algorithms.raster import Raster
-    from ..run import wkt
     from .polygoncover import polygon_cover
 
     layer = map_layer(run.algorithm, "LANDCOVER", run.parameters, run.context)
-    name = _name(layer)
     if isinstance(layer, QgsRasterLayer):
-        if layer.providerType() != "gdal":
-            raise InputError(f"LANDCOVER ({name}) is no raster file. Export it as a GeoTIFF with its raw values.")
-        own = layer.crs().isValid() and layer.crs() != layer.dataProvider().crs()
-        raster = run.cleanup.enter_context(Raster(layer.source(), wkt(layer.crs()) if own else None))
-        run.inherit(raster.tags.get("WINDHAZARD_HISTORY", "").splitlines())
-        return raster
+        return run.raster("LANDCOVER")
+    name = _name(layer)
     if layer is None or layer.geometryType() != QgsWkbTypes.GeometryType.PolygonGeometry:
         raise InputError(
             f"LANDCOVER ({name}) cannot be opened as a raster or as polygons. Give land cover; in a file with several "

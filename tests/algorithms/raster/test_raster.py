@@ -4,7 +4,7 @@ from helpers import geotiff
 from osgeo import gdal
 
 from windhazard.algorithms.errors import InputError
-from windhazard.algorithms.raster import Grid, Raster, write_raster
+from windhazard.algorithms.raster import Grid, Raster, backend, write_raster
 
 pytestmark = pytest.mark.usefixtures("each_backend")
 DEGREES = (0, 1, 0, 54, 0, -1)
@@ -73,3 +73,35 @@ def test_masked_cells_are_nodata(tmp_path):
     file = None
     with Raster(path) as raster:
         np.testing.assert_array_equal(raster.read(), [[np.nan, 24]])
+
+
+@pytest.mark.parametrize("options", [["TILED=YES", "BLOCKXSIZE=64", "BLOCKYSIZE=64"], ["BLOCKYSIZE=3"]])
+def test_reading_leaves_little_in_gdals_cache(options, tmp_path, monkeypatch):
+    monkeypatch.setattr(backend, "CACHED", 200_000)
+    values = np.random.default_rng(0).random((700, 900)).astype(np.float32)
+    plain = geotiff(tmp_path / "plain.tif", values, (4e6, 100, 0, 3e6, 0, -100))
+    file = gdal.Translate(str(tmp_path / "a.tif"), str(plain), creationOptions=["COMPRESS=LZW", *options])
+    file.CreateMaskBand(gdal.GMF_PER_DATASET)
+    file.GetRasterBand(1).GetMaskBand().WriteRaster(0, 0, 900, 700, (255 * (values > 0.1)).astype("u1").tobytes())
+    del file
+    before = gdal.GetCacheUsed()
+    with Raster(tmp_path / "a.tif") as raster:
+        for window in [*raster.grid.windows(250), raster.grid.whole]:
+            np.testing.assert_array_equal(raster.read(window), np.where(values > 0.1, values, np.nan)[window.slices])
+            assert gdal.GetCacheUsed() - before < 400_000  # of 3,150,000
+
+
+@pytest.mark.parametrize("size", [256, 300])
+def test_writing_leaves_little_in_gdals_cache(size, tmp_path, monkeypatch):
+    monkeypatch.setattr(backend, "CACHED", 500_000)
+    values = np.random.default_rng(0).integers(0, 9, (1200, 1300)).astype(np.float32)
+    values[:256, 256:512], values[256:512, :256] = 0, np.nan
+    grid, before = Grid("EPSG:3035", (4e6, 100, 0, 3e6, 0, -100), *values.shape), gdal.GetCacheUsed()
+    with write_raster(tmp_path / "a.tif", grid, {"NOTE": "kept"}) as write:
+        for window in grid.windows(size)[:-1]:
+            write(window, values[window.slices])
+            assert gdal.GetCacheUsed() - before < 2_000_000  # of 7,800,000
+    values[grid.windows(size)[-1].slices] = np.nan
+    with Raster(tmp_path / "a.tif") as raster:
+        np.testing.assert_array_equal(raster.read(), values)
+        assert raster.tags["NOTE"] == "kept"

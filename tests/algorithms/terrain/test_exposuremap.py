@@ -8,7 +8,7 @@ from osgeo import gdal
 
 from windhazard.algorithms.errors import InputError
 from windhazard.algorithms.geodesy import WGS84, reproject
-from windhazard.algorithms.raster import Grid, Raster, backend, bands, with_gdal
+from windhazard.algorithms.raster import Grid, Raster, backend, with_gdal, writer
 from windhazard.algorithms.raster.grid import Window
 from windhazard.algorithms.terrain import RoughnessTable, Sectors, exposure_factors, roughness_table, sample_roughness
 from windhazard.algorithms.terrain.exposuremap import exposure_map, footprint_tiles, window_of
@@ -168,10 +168,10 @@ def test_an_extent_picks_whole_cells(tmp_path):
 def test_bands_are_written_by_either_library(gdal_only, tmp_path, monkeypatch):
     if gdal_only:
         monkeypatch.setattr(backend, "choose", lambda: with_gdal)
-    monkeypatch.setattr(bands, "_UNWRITTEN", 500_000)
+    monkeypatch.setattr(backend, "CACHED", 500_000)
     grid, values = Grid("EPSG:3035", AT_52, 300, 600), np.random.default_rng(0).random((3, 300, 600), "f4")
     values[:, :256, :256] = values[1, 280] = np.nan
-    with bands.write_bands(tmp_path / "b.tif", grid, ["a", "b", "c"], {"MADE": "here"}) as write:
+    with writer.write_bands(tmp_path / "b.tif", grid, ["a", "b", "c"], {"MADE": "here"}) as write:
         for window in grid.windows(256):
             write(window, values[(slice(None), *window.slices)])
     np.testing.assert_array_equal(read(tmp_path / "b.tif"), values)

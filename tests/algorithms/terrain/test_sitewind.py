@@ -175,7 +175,7 @@ def test_each_bad_site_keeps_its_row_and_says_why(cover, wind_map, ridge):
     ("changes", "message"),
     [
         ({"EXPOSURE": "uncorrected"}, "is uncorrected"),
-        ({"QUANTITY": "scale"}, "a map of scale"),
+        *(({"QUANTITY": name}, f"a map of {name},") for name in ("scale", "location", "v50_se", "site v_m")),
         ({"value": 1.2}, "no reference speed"),
     ],
 )
@@ -271,7 +271,7 @@ def test_rasters_that_cannot_be_made_are_refused_and_leave_no_file(cover, ridge,
         ({"dem": ridge, "half": None}, "10,000 cells.*120 by 120"),
         ({"options": SiteWindOptions(model="Deaves-Harris")}, "at points only"),
         ({"sector": 45}, "No sector is centred on 45"),
-        ({"extent": (0, 0, 1000, 1000)}, "holds no cell"),
+        ({"extent": (0, 0, 1000, 1000)}, "lies outside cover.tif"),
         ({"reference": wind_map(), "extent": (X + 6000, Y, X + 7000, Y + 500)}, "No cell has a value: 8 lie off"),
     ):
         with pytest.raises(InputError, match=message):
