@@ -36,11 +36,12 @@ class CellAreas:
             np.append(np.arange(0, size - 1, stride), size - 1) for size in (grid.height, grid.width)
         )
         move, corners = transformer(grid.crs, WGS84).transform, []
+        pole = 90 if is_geographic(grid.crs) else math.inf
         rows, columns = np.meshgrid(self._rows, self._columns, indexing="ij")
         for down, right in ((0, 0), (1, 1), (0, 1), (1, 0)):
             x, y = grid.coordinates(rows + down, columns + right)
             x, y = (np.append(axis, axis.flat[0]) for axis in (x, y))  # pyproj takes an array of one for a scalar
-            lon, lat = move(x, np.clip(y, -90, 90) if is_geographic(grid.crs) else y)
+            lon, lat = move(x, np.clip(y, -pole, pole))
             placed = np.isfinite(lon) & np.isfinite(lat)
             corners.append(geocentric(np.where(placed, lon, np.nan), np.where(placed, lat, np.nan))[:-1])
         areas = np.linalg.norm(np.cross(corners[1] - corners[0], corners[3] - corners[2]), axis=1) / 2e6
@@ -63,10 +64,10 @@ def bounds_of(grid: Grid) -> Bounds:
 def bounds_in(bounds: Bounds, source: str, target: str) -> Bounds | None:
     """A box that holds another, with a margin. Its east may pass 180°. None if the target CRS cannot hold it."""
     west, south, east, north = bounds
-    if is_geographic(source):
+    if degrees := is_geographic(source):
         south, north = max(south, -90), min(north, 90)
-    if not (is_geographic(source) and is_geographic(target)):
-        if is_geographic(source) and east - west > 90:
+    if not (degrees and is_geographic(target)):
+        if degrees and east - west > 90:
             return None  # so wide a box is not bounded by its projected edges
         west, south, east, north = transformer(source, target).transform_bounds(west, south, east, north, 101)
     if not math.isfinite(west + south + east + north):
