@@ -60,10 +60,11 @@ FIT = Stage(
     {"RETURN_PERIODS": "RETURN_PERIOD", **_same("DISTRIBUTION", "ESTIMATOR", "OUTLIER_ACTION", "MIN_YEARS")},
     {"INPUT": (EXTRACT,)},
 )
+_REFINED = ("SCALE_BACKGROUND", "DEM", "REPRESENTATIVENESS", "LAND_ONLY", "MASK")
 MAP = Stage(
     Bratseth,
     1,
-    _same("BACKGROUND", "RADIUS", "ERROR_RATIO", "EXTENT", "CELL_SIZE", "CRS", "MIN_FIT_P"),
+    _same("BACKGROUND", "RADIUS", "ERROR_RATIO", "EXTENT", "CELL_SIZE", "CRS", "MIN_FIT_P", *_REFINED),
     {"STATIONS": (FIT,)},
 )
 ZONE = Stage(ZoneMap, 1, _same("STEP"), {"INPUT": (MAP,)})

@@ -29,8 +29,8 @@ def run_chain(run: Run) -> None:
     stages = stages[: max(map(stages.index, wanted)) + 1]
     if run.given("LANDCOVER"):
         open_layer(run)  # a fault in it should show before the long import
-    if run.given("BACKGROUND"):
-        run.raster("BACKGROUND")
+    for name in filter(run.given, ("BACKGROUND", "DEM")):
+        run.raster(name)
     scratch = Path(tempfile.mkdtemp(dir=QgsProcessingUtils.tempFolder()))
     run.cleanup.callback(_remove, scratch, run)
 

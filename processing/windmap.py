@@ -12,7 +12,18 @@ from .chain import MAIN_OUTPUTS, OUTPUTS, STAGES, definition_of
 if TYPE_CHECKING:
     from .run import Run
 
-_PLAIN = ("INPUT", "STATIONS", "LANDCOVER", "NODATA_IS_SEA", "BACKGROUND", "RETURN_PERIOD", "STEP")
+_PLAIN = (
+    "INPUT",
+    "STATIONS",
+    "LANDCOVER",
+    "NODATA_IS_SEA",
+    "BACKGROUND",
+    "SCALE_BACKGROUND",
+    "DEM",
+    "RETURN_PERIOD",
+    "STEP",
+    "LAND_ONLY",
+)
 
 
 class WindMap(Algorithm):

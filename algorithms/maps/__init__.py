@@ -2,8 +2,27 @@
 
 from .bratseth import Analysis, bratseth
 from .gridding import write_map
+from .hazard import Hazard, analyse_scale, gumbel_table, write_hazard
 from .layout import map_grid
 from .network import analyse_stations
+from .shepard import Shepard, write_inverse_distance
+from .stations import Stations, usable_stations
 from .zones import Zone, zone_map
 
-__all__ = ["Analysis", "Zone", "analyse_stations", "bratseth", "map_grid", "write_map", "zone_map"]
+__all__ = [
+    "Analysis",
+    "Hazard",
+    "Shepard",
+    "Stations",
+    "Zone",
+    "analyse_scale",
+    "analyse_stations",
+    "bratseth",
+    "gumbel_table",
+    "map_grid",
+    "usable_stations",
+    "write_hazard",
+    "write_inverse_distance",
+    "write_map",
+    "zone_map",
+]

@@ -10,17 +10,26 @@ from .. import parameters as p
 
 if TYPE_CHECKING:
     from ...algorithms.raster import Grid
+    from ...algorithms.regions import Regions
     from ..run import Run
 
 
 def parameters() -> list[Any]:
-    """EXTENT, CELL_SIZE and CRS."""
+    """EXTENT, CELL_SIZE, the mask and CRS."""
     return [
         p.helped(
             QgsProcessingParameterExtent("EXTENT", "Extent", optional=True),
             "By default, the stations with a margin of a tenth.",
         ),
         p.number("CELL_SIZE", "Cell size (m)", None, 1, None, "Metres in any CRS. Empty: up to 500 cells a side.", 0),
+        p.switch("LAND_ONLY", "Land only", False, "Leaves the sea empty, by the coasts of QGIS's own world map."),
+        p.table(
+            "MASK",
+            "Or a mask",
+            "Polygons, such as a finer coast or one country. Cells that touch none are left empty.",
+            optional=True,
+            kind=p.POLYGONS,
+        ),
         *p.advanced(
             p.helped(
                 QgsProcessingParameterCrs("CRS", "CRS of the map", optional=True),
@@ -45,3 +54,11 @@ def grid_of(run: Run, lon: Any, lat: Any, stations_crs: Any) -> Grid:
         extent_crs = wkt(stations_crs) if known else WGS84
         run.monitor.info("The extent names no CRS, so it is taken to be in the stations'.")
     return map_grid(lon, lat, crs=crs, extent=extent, extent_crs=extent_crs, cell_size=run.optional_number("CELL_SIZE"))
+
+
+def mask_of(run: Run) -> Regions | None:
+    from ..regions import read_regions, world_map
+
+    if run.given("MASK"):
+        return read_regions(run, "MASK")
+    return world_map(run, "countries") if run.switch("LAND_ONLY") else None
