@@ -18,6 +18,7 @@ WGS84 = "EPSG:4326"
 EARTH_RADIUS = 6_371_008.8
 _SEMI_MAJOR = 6_378_137.0
 _ECCENTRICITY_SQUARED = 0.00669437999014
+_IN_CACHE = 2**13  # numbers
 
 
 def transformer(source: str, target: str) -> Any:
@@ -74,9 +75,10 @@ def squared_distances(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """
     origin = b.mean(axis=0)  # keeps the subtraction below from cancelling
     a, b = a - origin, b - origin
-    chord = a @ (-2 * b.T)
-    chord += np.einsum("ij,ij->i", a, a)[:, None]
-    chord += np.einsum("ij,ij->i", b, b)
+    left = np.column_stack([a, np.einsum("ij,ij->i", a, a), np.ones(len(a))])
+    chord = left @ np.vstack([-2 * b.T, np.ones(len(b)), np.einsum("ij,ij->i", b, b)])
     np.maximum(chord, 0, out=chord)
-    chord *= 1 + chord / (12 * EARTH_RADIUS**2)
+    for start in range(0, len(chord), rows := _IN_CACHE // len(b) + 1):
+        part = chord[start : start + rows]
+        part *= 1 + part * (1 / (12 * EARTH_RADIUS**2))
     return chord

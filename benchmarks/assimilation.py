@@ -12,16 +12,18 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from pyproj import Geod
 
-from windhazard.algorithms.maps import bratseth, write_map
-from windhazard.algorithms.maps.tiling import centres, locator
-from windhazard.algorithms.raster import Grid, Raster
+from windhazard.algorithms.maps import Analysis, bratseth, write_map
+from windhazard.algorithms.maps.gridding import Surface
+from windhazard.algorithms.maps.tiling import Places, centres
+from windhazard.algorithms.raster import Grid
+from windhazard.algorithms.raster.backend import TILE
+from windhazard.benchmarks.speed import timed
 
 GRID = Grid("EPSG:3035", (3.0e6, 4000, 0, 4.0e6, 0, -4000), 500, 500)
 RADIUS, RATIO, NEIGHBOURS = 125.0, 0.5, 50
@@ -30,7 +32,7 @@ MEMORY_CASES = ((400, 400), (5000, 4000))  # stations, and the cells' size in me
 
 def network(count: int) -> pd.DataFrame:
     random = np.random.default_rng(0)
-    lon, lat = locator(GRID)(*random.uniform(0, 500, (2, count)))
+    lon, lat = Places(GRID).locate(*random.uniform(0, 500, (2, count)))
     v50 = 26 + 3 * np.sin(lon / 3) * np.cos(lat / 2) + random.normal(0, 1.5, count)
     return pd.DataFrame({"station": range(count), "lon": lon, "lat": lat, "v50": v50})
 
@@ -50,34 +52,38 @@ def direct(stations: pd.DataFrame, lon: np.ndarray, lat: np.ndarray) -> np.ndarr
 def speed(folder: Path) -> None:
     import gridpp
 
-    stations, times = network(400), []
-    for _ in range(3):
-        start = time.perf_counter()
-        analysis = bratseth(stations.lon, stations.lat, stations.v50, radius_km=RADIUS, error_ratio=RATIO)
-        write_map(analysis, GRID, folder / "map.tif")
-        times.append(time.perf_counter() - start)
-    with Raster(folder / "map.tif") as raster:
-        ours = raster.read().ravel()
+    stations, (lon, lat) = network(400), Places(GRID).locate(*centres(GRID.whole))
+    mean, ours = stations.v50.mean(), np.empty((GRID.height, GRID.width))
 
-    lon, lat = locator(GRID)(*centres(GRID.whole))
-    gridpp.set_omp_threads(os.cpu_count())
-    start, mean = time.perf_counter(), stations.v50.mean()
-    theirs = gridpp.optimal_interpolation(
-        gridpp.Grid(lat.reshape(500, 500), lon.reshape(500, 500)),
-        np.full((500, 500), mean),
-        gridpp.Points(stations.lat.to_numpy(), stations.lon.to_numpy()),
-        stations.v50.to_numpy(),
-        np.full(400, RATIO),
-        np.full(400, mean),
-        gridpp.BarnesStructure(1000 * RADIUS / np.sqrt(2)),
-        NEIGHBOURS,
-    )
-    peer = time.perf_counter() - start
-    exact = np.abs(ours[::97] - direct(stations, lon[::97], lat[::97])).max()
+    def analyse() -> Analysis:
+        return bratseth(stations.lon, stations.lat, stations.v50, radius_km=RADIUS, error_ratio=RATIO)
+
+    def in_memory() -> None:
+        surface = Surface(analyse(), GRID, None, None, with_error=False)
+        for window in GRID.windows(TILE):
+            ours[window.slices] = surface.tile(window)[0]
+
+    def peer() -> np.ndarray:
+        return gridpp.optimal_interpolation(
+            gridpp.Grid(lat.reshape(ours.shape), lon.reshape(ours.shape)),
+            np.full(ours.shape, mean),
+            gridpp.Points(stations.lat.to_numpy(), stations.lon.to_numpy()),
+            stations.v50.to_numpy(),
+            np.full(len(stations), RATIO),
+            np.full(len(stations), mean),
+            gridpp.BarnesStructure(1000 * RADIUS / np.sqrt(2)),
+            NEIGHBOURS,
+        )
+
+    gridpp.set_omp_threads(int(os.environ.get("OMP_NUM_THREADS") or os.cpu_count() or 1))
+    seconds, theirs = timed(peer)
+    array = timed(in_memory, 7)[0]
+    file = timed(lambda: write_map(analyse(), GRID, folder / "map.tif"), 7)[0]
+    exact = np.abs(ours.ravel()[::97] - direct(stations, lon[::97], lat[::97])).max()
     print(
-        f"400 stations on 250,000 cells, file written: {peer / min(times):.0f} times as fast as gridpp with "
-        f"{NEIGHBOURS} neighbours. The maps differ by {np.abs(ours - np.ravel(theirs)).max():.3f} m/s at most, and "
-        f"ours from direct optimal interpolation by {exact:.6f}.",
+        f"400 stations on 250,000 cells, {gridpp.get_omp_threads()} threads: {seconds / array:.0f} times as fast as "
+        f"gridpp with {NEIGHBOURS} neighbours, or {seconds / file:.0f} if we also write the file. The maps differ by "
+        f"{np.abs(ours - theirs).max():.3f} m/s at most, and ours from direct optimal interpolation by {exact:.6f}.",
         flush=True,
     )
 

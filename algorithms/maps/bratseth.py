@@ -21,7 +21,7 @@ _TOLERANCE = 1e-7  # of the largest innovation
 _ITERATIONS = 20_000
 _MOST_PRODUCTS = 4e9  # in all iterations together; a large network is solved directly sooner
 _REACH = 5.0  # radii; the correlation there is 1e-11
-_BLOCK = 2**18  # pairs of a point and a station that are held at once
+_BLOCK = 2**16  # pairs of a point and a station that are held at once
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,25 +84,29 @@ class Analysis:
         value, error = self.complete(self.influence(np.ravel(lon), np.ravel(lat)), background, altitude)
         return value.reshape(np.shape(lon)), error.reshape(np.shape(lon))
 
-    def influence(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+    def influence(self, lon: np.ndarray, lat: np.ndarray, with_error: bool = True) -> np.ndarray:
         """What the stations add at each point, all of it smooth over a radius.
 
-        The rows are the increment, the share of variance that is explained, and the trend's terms that they stand for.
+        The first row is the increment. For the error, the share of variance that is explained follows, and the trend's
+        terms that the stations stand for.
         """
         points, stations = geocentric(lon, lat), geocentric(self.lon, self.lat)
         centre = points.mean(axis=0)
         reach = np.linalg.norm(points - centre, axis=1).max() + _REACH * 1000 * self.radius_km
         near = np.flatnonzero(np.linalg.norm(stations - centre, axis=1) <= reach)
-        rows = np.zeros((2 + len(self.trend.terms), len(points)))
+        rows = np.zeros((2 + len(self.trend.terms) if with_error else 1, len(points)))
         if near.size:
-            inverse = self._inverse if near.size == len(stations) else self._inverse[np.ix_(near, near)]
+            inverse = (
+                self._inverse if near.size == len(stations) or not with_error else self._inverse[np.ix_(near, near)]
+            )
             count = max(_BLOCK // near.size, 256)
             for start in range(0, len(points), count):
                 block = slice(start, start + count)
                 rho = correlation(squared_distances(points[block], stations[near]), self.radius_km)
                 rows[0, block] = rho @ self._weights[near]
-                rows[1, block] = np.einsum("ij,ij->i", rho @ inverse, rho)
-                rows[2:, block] = (rho @ self._pulled[near]).T
+                if with_error:
+                    rows[1, block] = np.einsum("ij,ij->i", rho @ inverse, rho)
+                    rows[2:, block] = (rho @ self._pulled[near]).T
         return rows
 
     def complete(
@@ -110,10 +114,12 @@ class Analysis:
     ) -> tuple[np.ndarray, np.ndarray]:
         """From ``influence`` to the analysis and its standard error."""
         first, terms = self.trend.at(influence.shape[1], background, altitude)
+        value = first + influence[0]
+        if len(influence) == 1:
+            return value, np.full(len(value), np.nan)
         # The weight that the stations do not take goes to the trend, which has an error of its own.
         left = terms - influence[2:].T
         variance = np.maximum(1 - influence[1], 0) + np.einsum("ij,ij->i", left @ self._trend_covariance, left)
-        value = first + influence[0]
         return value, np.where(np.isnan(value), np.nan, self.background_error * np.sqrt(variance))
 
 

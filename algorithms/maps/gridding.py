@@ -15,26 +15,37 @@ from ..regions import Regions
 from .altitude import Ground
 from .bratseth import Analysis
 from .smooth import interpolated
-from .tiling import Range, cell_km, centres, check_reach, locator, write_tiles
+from .tiling import Places, Range, cell_km, centres, write_tiles
 from .trend import ALTITUDE
 
 _NO_BEARING = 3.0  # radii
-_NODES, _NODES_A_RADIUS = 12, 6.0  # along a tile's side
+_NODES, _NODES_A_RADIUS = 12, (4.0, 6.0)  # along a tile's side: for the map, and for its error
 _AROUND = 0.49 * np.mgrid[-1:2, -1:2]  # cells
 
 
 class Surface:
-    """An analysis on a grid. With an altitude trend and no DEM, it is that at sea level."""
+    """An analysis on a grid. With an altitude trend and no DEM, it is that at sea level.
 
-    def __init__(self, analysis: Analysis, grid: Grid, background: Raster | None, dem: Raster | None) -> None:
-        check_reach(analysis.lon, analysis.lat, grid, _NO_BEARING * analysis.radius_km)
-        self._analysis, self._background, self._locate = analysis, background, locator(grid)
+    The error costs most of the time. Unless it is wanted, it is NaN.
+    """
+
+    def __init__(
+        self, analysis: Analysis, grid: Grid, background: Raster | None, dem: Raster | None, with_error: bool
+    ) -> None:
+        places = Places(grid)
+        places.check_reach(analysis.lon, analysis.lat, _NO_BEARING * analysis.radius_km)
+        self._analysis, self._background, self._locate, self._with_error = (
+            analysis,
+            background,
+            places.locate,
+            with_error,
+        )
         self._radii_a_cell = cell_km(grid) / analysis.radius_km
         self._ground = Ground(dem, analysis.trend) if dem else None
 
     def tile(self, window: Window) -> np.ndarray:
         """The analysis and its standard error, as [quantity, row, column]."""
-        nodes = _NODES + int(_NODES_A_RADIUS * self._radii_a_cell * max(window.height, window.width))
+        nodes = _NODES + int(_NODES_A_RADIUS[self._with_error] * self._radii_a_cell * max(window.height, window.width))
         influence = interpolated(self._influence, window, nodes)
         if influence is None:
             influence = self._influence(*centres(window))
@@ -63,9 +74,10 @@ class Surface:
 
     def _influence(self, row: np.ndarray, column: np.ndarray) -> np.ndarray:
         lon, lat = self._locate(row, column)
-        rows, placed = np.full((2 + len(self._analysis.trend.terms), len(lon)), np.nan), ~np.isnan(lon)
+        count = 2 + len(self._analysis.trend.terms) if self._with_error else 1
+        rows, placed = np.full((count, len(lon)), np.nan), ~np.isnan(lon)
         if placed.any():
-            rows[:, placed] = self._analysis.influence(lon[placed], lat[placed])
+            rows[:, placed] = self._analysis.influence(lon[placed], lat[placed], self._with_error)
         return rows
 
 
@@ -87,11 +99,13 @@ def write_map(
     tags: Mapping[str, str] | None = None,
     monitor: Monitor = LOG,
 ) -> tuple[Range, Range]:
-    """Write the analysis and its error as GeoTIFF, a tile at a time. Returns the range of each.
+    """Write the analysis and its error as GeoTIFF, a tile at a time. Returns the range of each; NaN for an
+    error that is not written.
 
     A site's error adds the representativeness error to the map's. Cells that touch no polygon of ``mask`` are nodata.
     """
-    surface, tags = Surface(analysis, grid, background, dem), tags or {}
+    surface = Surface(analysis, grid, background, dem, bool(error_output or site_error_output))
+    tags = tags or {}
 
     def tile(window: Window) -> np.ndarray:
         value, error = surface.tile(window)

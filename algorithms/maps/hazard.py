@@ -118,7 +118,8 @@ def write_hazard(
 
     Where the analysis would take the scale below the stations' lowest, it is held there, and the level is kept.
     """
-    levels, scales = Surface(hazard.level, grid, background, dem), Surface(hazard.scale, grid, scale_background, dem)
+    levels = Surface(hazard.level, grid, background, dem, "error" in outputs)
+    scales = Surface(hazard.scale, grid, scale_background, dem, False)
     least, names = float(hazard.scale.observed.min()), ("level", "error", "location", "scale")
 
     def tile(window: Window) -> np.ndarray:

@@ -22,7 +22,7 @@ from ..raster.grid import Window
 from ..regions import Regions
 from .bratseth import rmse
 from .stations import Stations
-from .tiling import Range, cell_km, centres, check_reach, locator, write_tiles
+from .tiling import Places, Range, cell_km, centres, write_tiles
 
 _BLOCK = 2**18  # pairs of a point and a station that are held at once
 _NO_BEARING = 1000.0  # km
@@ -91,12 +91,12 @@ def write_inverse_distance(
 ) -> tuple[Range, pd.DataFrame]:
     """Returns the map's range and its validation. ``smoothing`` is the filter's standard deviation, in cells."""
     shepard = Shepard(stations.lon, stations.lat, stations.values, power, neighbours)
-    check_reach(stations.lon, stations.lat, grid, _NO_BEARING)
-    locate, pad, smoothing_km = locator(grid), math.ceil(_TRUNCATE * smoothing), smoothing * cell_km(grid)
+    places, pad, smoothing_km = Places(grid), math.ceil(_TRUNCATE * smoothing), smoothing * cell_km(grid)
+    places.check_reach(stations.lon, stations.lat, _NO_BEARING)
 
     def tile(window: Window) -> np.ndarray:
         wider = Window(window.row - pad, window.column - pad, window.height + 2 * pad, window.width + 2 * pad)
-        lon, lat = (axis.reshape(wider[2:]) for axis in locate(*centres(wider)))
+        lon, lat = (axis.reshape(wider[2:]) for axis in places.locate(*centres(wider)))
         placed, values = ~np.isnan(lon), np.zeros(lon.shape)
         values[placed] = shepard.at(lon[placed], lat[placed])
         total, weight = (

@@ -12,7 +12,7 @@ from shapely.ops import unary_union
 
 from ..errors import InputError
 from ..files import PathLike
-from ..geodesy import WGS84, distance, metres_per_unit, reproject, transformer
+from ..geodesy import WGS84, distance, metres_per_unit, transformer
 from ..monitor import Monitor
 from ..raster import Grid, write_raster
 from ..raster.backend import TILE
@@ -34,9 +34,11 @@ def write_tiles(
         writers = [files.enter_context(write_raster(path, grid, tags)) if path else None for path, tags in targets]
         for window in monitor.each(grid.windows(TILE)):
             kept = np.ones(window[2:], bool) if land is None else land.cells(grid, window) >= 0
-            tiles = np.where(kept, tile(window) if kept.any() else np.zeros((len(targets), 1, 1)), np.nan)
+            tiles = tile(window) if kept.any() else np.empty((len(targets), *kept.shape))
+            if not kept.all():
+                tiles = np.where(kept, tiles, np.nan)
             if not np.isnan(tiles[0]).all():
-                ranges.append((np.nanmin(tiles, axis=(1, 2)), np.nanmax(tiles, axis=(1, 2))))
+                ranges.append((np.fmin.reduce(tiles, axis=(1, 2)), np.fmax.reduce(tiles, axis=(1, 2))))
             for write, values in zip(writers, tiles):
                 if write:
                     write(window, values)
@@ -49,17 +51,31 @@ def write_tiles(
     return list(zip(low.tolist(), high.tolist()))
 
 
-def locator(grid: Grid) -> Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]:
-    """From fractional rows and columns to WGS 84; NaN off the Earth."""
-    to_wgs84 = transformer(grid.crs, WGS84)
+class Places:
+    """Between a grid and WGS 84."""
 
-    def locate(row: np.ndarray, column: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        x, y = (np.append(axis, axis[:1]) for axis in grid.coordinates(row, column))  # pyproj takes one for a scalar
-        lon, lat = (axis[:-1] for axis in to_wgs84.transform(x, y))
+    def __init__(self, grid: Grid) -> None:
+        self._grid, self._to_wgs84 = grid, transformer(grid.crs, WGS84)
+
+    def locate(self, row: np.ndarray, column: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The positions of fractional rows and columns; NaN off the Earth."""
+        lon, lat = self._move(*self._grid.coordinates(row, column), "FORWARD")
         placed = np.isfinite(lon) & (np.abs(lat) <= 90)
         return np.where(placed, lon, np.nan), np.where(placed, lat, np.nan)
 
-    return locate
+    def check_reach(self, lon: np.ndarray, lat: np.ndarray, reach_km: float) -> None:
+        """Refuse a grid on which no station has a bearing: it would show the background as if it were a result."""
+        row, column = self._grid.indices(*self._move(lon, lat, "INVERSE"))
+        closest = self.locate(np.clip(row, 0, self._grid.height), np.clip(column, 0, self._grid.width))
+        if not any(distance(*pair) <= 1000 * reach_km for pair in zip(*closest, lon, lat)):
+            raise InputError(
+                f"The extent is more than {reach_km:g} km from every station, so none of them bears on it. Check the "
+                "extent and its CRS."
+            )
+
+    def _move(self, x: np.ndarray, y: np.ndarray, direction: str) -> tuple[np.ndarray, np.ndarray]:
+        x, y = self._to_wgs84.transform(np.append(x, 0), np.append(y, 0), direction=direction)  # one would be a scalar
+        return x[:-1], y[:-1]
 
 
 def centres(window: Window) -> tuple[np.ndarray, np.ndarray]:
@@ -69,17 +85,6 @@ def centres(window: Window) -> tuple[np.ndarray, np.ndarray]:
 
 def cell_km(grid: Grid) -> float:
     return abs(grid.transform[5]) * metres_per_unit(grid.crs) / 1000
-
-
-def check_reach(lon: np.ndarray, lat: np.ndarray, grid: Grid, reach_km: float) -> None:
-    """Refuse a grid on which no station has a bearing: it would show the background as if it were a result."""
-    row, column = grid.indices(*reproject(WGS84, grid.crs, lon, lat))
-    closest = grid.coordinates(np.clip(row, 0, grid.height), np.clip(column, 0, grid.width))
-    if not any(distance(*pair) <= 1000 * reach_km for pair in zip(*reproject(grid.crs, WGS84, *closest), lon, lat)):
-        raise InputError(
-            f"The extent is more than {reach_km:g} km from every station, so none of them bears on it. Check the "
-            "extent and its CRS."
-        )
 
 
 def _touched(mask: Regions, grid: Grid) -> Regions:
