@@ -16,6 +16,7 @@ from ..errors import InputError, check_choice
 from ..files import PathLike
 from ..geodesy import WGS84, reproject
 from ..law_choices import ABOVE_LIMIT, BLANK, EXTEND, HOLD
+from ..maps.regionzones import without_overlaps
 from ..monitor import LOG, Monitor, listing
 from ..raster import Raster, write_raster
 from ..raster.grid import Window
@@ -25,7 +26,11 @@ from .reading import LawFields, ZoneLaw, read_laws
 
 WITHIN, ABOVE_STATIONS, ABOVE_THE_LIMIT = 0, 1, 2  # the flags
 _TILE = 1024
-_FATE = {HOLD: "hold the value at the limit, a lower bound", EXTEND: "extend the law", BLANK: "have no data"}
+_FATE = {
+    HOLD: "hold the value at the limit (too low, if the law rises)",
+    EXTEND: "extend the law",
+    BLANK: "have no data",
+}
 
 
 @dataclass
@@ -61,6 +66,9 @@ def apply_altitude_laws(
     table = pd.DataFrame(index=range(len(zones))) if zones.table is None else zones.table
     names = [own or name for own, name in zip(columns.texts(table, ("zone",)), zones.names)]
     laws = read_laws(table, names, fields or LawFields(), limit, monitor)
+    order = np.argsort([-float(own.law.at(0)) if own else math.inf for own in laws], kind="stable")
+    names, laws = [names[row] for row in order], [laws[row] for row in order]
+    zones = without_overlaps(Regions(names, [zones.shapes[row] for row in order], zones.crs), "The zones", monitor)
     coverage = Coverage(np.zeros((len(zones), 3), dtype=int), tags=_tags(table, sea_level))
     zones, grid, own_tags = zones.to(dem.grid.crs), dem.grid, {**coverage.tags, **(tags or {})}
     with ExitStack() as files:
@@ -157,9 +165,10 @@ def _report(
     ):
         if count := cells[flag].sum():
             shares = (cells[flag] / totals)[cells[flag] > 0].sort_values(ascending=False, kind="stable")
+            by_zone = listing(f"{name} ({100 * share:.3g}%)" for name, share in shares.items())
             monitor.warn(
-                f"{count:,} cells ({count / totals.sum():.1%}) lie {where}. By zone: "
-                f"{listing(f'{name} ({share:.1%})' for name, share in shares.items())}. FLAGS shows them as {flag}."
+                f"{count:,} cells ({100 * count / totals.sum():.3g}%) lie {where}. By zone: "
+                f"{by_zone}. FLAGS shows them as {flag}."
             )
     if missed := [name for name, own in dict(zip(names, laws)).items() if own and not totals[name]]:
         monitor.warn(f"No cell of {dem} has its centre in the zones {listing(missed)}.")

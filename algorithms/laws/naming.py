@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import replace
-
-from shapely.geometry import MultiPolygon
-from shapely.ops import unary_union
 
 from .. import columns
 from ..errors import InputError
+from ..maps.regionzones import merged
 from ..monitor import Monitor, listing
-from ..regions import Regions, polygons_of
+from ..regions import Regions
+
+_SLIVER = 0.001  # of a region's area
 
 
 def named(regions: Regions, chosen: bool, monitor: Monitor) -> Regions:
@@ -27,24 +26,18 @@ def named(regions: Regions, chosen: bool, monitor: Monitor) -> Regions:
     return replace(regions, names=names)
 
 
-def union(regions: Regions, rows: Iterable[int]) -> MultiPolygon:
-    shapes = [regions.shapes[row] for row in rows]
-    return shapes[0] if len(shapes) == 1 else polygons_of(unary_union(shapes))
-
-
 def dissolved(regions: Regions, monitor: Monitor) -> Regions:
-    """One region for each name. One without a name is called after its row."""
-    rows: dict[str, list[int]] = {}
-    blank = []
-    for row, name in enumerate(regions.names):
-        if regions.shapes[row].is_empty:
-            blank.append(name or f"row {row + 1}")
-        else:
-            rows.setdefault(name or f"row {row + 1}", []).append(row)
-    if not rows:
-        raise InputError("The regions have no area. Give a layer of polygons.")
-    if blank:
-        monitor.warn(f"Regions without a polygon are left out: {listing(blank)}.")
-    if shared := [name for name, own in rows.items() if len(own) > 1]:
+    """One region for each name, without overlaps. One without a name is called after its row."""
+    names = [name or f"row {row + 1}" for row, name in enumerate(regions.names)]
+    if shared := [name for name, count in Counter(names).items() if count > 1]:
         monitor.info(f"Polygons that share a name are one region: {listing(shared)}.")
-    return Regions(list(rows), [union(regions, own) for own in rows.values()], regions.crs)
+    whole = merged(Regions(names, regions.shapes, regions.crs), names)[0]
+    left = dict(zip(whole.names, whole.apart().shapes))
+    if lost := [name for name, shape in zip(left, whole.shapes) if left[name].area < (1 - _SLIVER) * shape.area]:
+        monitor.warn(f"The regions overlap. There the earlier one holds, and these give way: {listing(lost)}.")
+    kept = {name: shape for name, shape in left.items() if not shape.is_empty}
+    if not kept:
+        raise InputError("The regions have no area. Give a layer of polygons.")
+    if len(kept) < len(left):
+        monitor.warn(f"Regions without any area are left out: {listing(name for name in left if name not in kept)}.")
+    return Regions(list(kept), list(kept.values()), regions.crs)

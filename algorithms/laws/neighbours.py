@@ -48,11 +48,18 @@ def neighbours_of(regions: Regions, centres: np.ndarray | None = None) -> Neighb
     return Neighbours(np.vstack([pairs, bridges]), bridges, centres)
 
 
-def station_cells(lon: np.ndarray, lat: np.ndarray) -> tuple[Regions, np.ndarray, np.ndarray]:
-    """Voronoi cells in the stations' default map, the cell of each station, and each cell's geocentric station."""
+def station_area(lon: np.ndarray, lat: np.ndarray) -> Regions:
+    """The rectangle that a map of these stations has by default."""
     grid = map_grid(lon, lat)
     (west, east), (north, south) = grid.coordinates([0, grid.height], [0, grid.width])
-    metres = np.column_stack(reproject(WGS84, grid.crs, lon, lat)).round()
+    return Regions(["all"], [polygons_of(box(west, south, east, north))], grid.crs)
+
+
+def station_cells(lon: np.ndarray, lat: np.ndarray) -> tuple[Regions, np.ndarray, np.ndarray]:
+    """Voronoi cells in ``station_area``, the cell of each station, and each cell's geocentric station."""
+    area = station_area(lon, lat)
+    west, south, east, north = area.shapes[0].bounds
+    metres = np.column_stack(reproject(WGS84, area.crs, lon, lat)).round()
     sites, first, cell = np.unique(metres, axis=0, return_index=True, return_inverse=True)
     middle = sites.mean(axis=0)
     corners = 10 * max(east - west, north - south) * np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])  # close every cell
@@ -60,7 +67,7 @@ def station_cells(lon: np.ndarray, lat: np.ndarray) -> tuple[Regions, np.ndarray
     hulls = (MultiPoint(diagram.vertices[diagram.regions[at]] + middle).convex_hull for at in diagram.point_region[:-4])
     shapes = [polygons_of(hull.intersection(frame)) for hull in hulls]
     names = [f"cell {number + 1}" for number in range(len(sites))]
-    return Regions(names, shapes, grid.crs), cell.ravel(), geocentric(lon[first], lat[first])
+    return Regions(names, shapes, area.crs), cell.ravel(), geocentric(lon[first], lat[first])
 
 
 def _in_space(regions: Regions, points: np.ndarray) -> np.ndarray:

@@ -16,8 +16,8 @@ from ..regions import Regions
 from . import validation
 from .fitting import Fit, fit_zones
 from .grouping import group_regions
-from .naming import dissolved, union
-from .neighbours import Neighbours, neighbours_of, station_cells
+from .naming import dissolved
+from .neighbours import Neighbours, neighbours_of, station_area, station_cells
 from .results import AltitudeZones, report, station_table, zone_table
 from .settings import LawSettings
 from .stations import check_usable, place, read_stations
@@ -46,13 +46,14 @@ def fit_altitude_laws(
     used = (stations.status == OK).to_numpy()
     heights, values, lon, lat = (stations[name].to_numpy()[used] for name in ("altitude", "observed", "lon", "lat"))
     given = regions is not None and settings.zone_count is None
-    if regions is None:
+    formed, centres = (settings.zone_count or 1) > 1, None
+    if regions is not None:
+        region = region[used]
+    elif formed:
         regions, region, centres = station_cells(lon, lat)
-        stations["outside_km"] = np.nan
     else:
-        region, centres = region[used], None
+        regions, region = station_area(lon, lat), np.zeros(len(lon), dtype=int)
 
-    formed = (settings.zone_count or 1) > 1
     zone_of = np.arange(len(regions)) if given else np.zeros(len(regions), dtype=int)
     if formed:
         _check_count(region, settings)
@@ -79,7 +80,7 @@ def fit_altitude_laws(
     names = list(regions.names) if given else [str(number + 1) for number in range(len(fit.laws))]
     stations = station_table(stations, names, fit, zone, left_out=left_out, zones_kept=zones_kept, one_law=one_law)
     zones = zone_table(stations, names, fit, value, settings.limit, validation.method(folds, formed, regrouped))
-    shapes = [union(regions, np.flatnonzero(zone_of == number)) for number in range(len(names))]
+    shapes = [regions.union(np.flatnonzero(zone_of == number)) for number in range(len(names))]
     members = pd.DataFrame({"region": regions.names, "zone": np.array(names, dtype=object)[zone_of]})
     members["n"] = np.bincount(region, minlength=len(regions))
     result = AltitudeZones(
@@ -125,5 +126,5 @@ def _report_grouping(
 
 def _by_level(fit: Fit, zone_of: np.ndarray) -> tuple[Fit, np.ndarray]:
     """Renumbered from the lowest value at sea level up."""
-    order = np.lexsort(([law.at(1000) for law in fit.laws], [law.v0 for law in fit.laws]))
+    order = np.lexsort(([float(law.at(1000)) for law in fit.laws], [law.v0 for law in fit.laws]))
     return Fit(tuple(fit.laws[zone] for zone in order), fit.borrowing), np.argsort(order)[zone_of]

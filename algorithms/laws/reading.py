@@ -91,6 +91,8 @@ def _columns(table: pd.DataFrame, fields: LawFields) -> dict[str, str]:
     slopes = {"ka", "ks", "b"}
     sought = [name for name in _NAMES if name not in chosen and not (name in slopes and slopes & set(chosen))]
     found = {**{name: own for name in sought if (own := columns.find(rest, _NAMES[name]))}, **chosen}
+    if "v0" not in found and "b" in found and (own := columns.find(rest, ("a",))):  # Croce's name for it
+        found["v0"] = own
     if "v0" not in found or not slopes & set(found):
         raise InputError(
             f"The zones have no fields of a law; theirs are {listing(table.columns)}. {_REMEDY} Fields with other "
@@ -136,8 +138,9 @@ def _law(own: dict[str, float], kind: str) -> AltitudeLaw:
         if abs(own["ka"]) > _STEEPEST * max(v0 / 31, 1) and "a_max" not in own:
             raise InputError("ka is too steep for a change per metre (it may be ks, or per km)")
         return AltitudeLaw(WIND, v0, a0, own["ka"])
-    if "ka" in own:
-        raise InputError("it has both ka and ks, so choose KA_FIELD or KS_FIELD")
     if a0 <= 0:
         raise InputError("ks needs a0 above 0")
-    return AltitudeLaw(WIND, v0, a0, v0 * own["ks"] / a0)  # NTC 2018, 3.3.1: v0 (1 + ks (a / a0 - 1))
+    ka = v0 * own["ks"] / a0  # NTC 2018, 3.3.1: v0 (1 + ks (a / a0 - 1))
+    if not math.isclose(own.get("ka", ka), ka, rel_tol=0.02):
+        raise InputError("ka and ks disagree, so choose KA_FIELD or KS_FIELD")
+    return AltitudeLaw(WIND, v0, a0, own.get("ka", ka))

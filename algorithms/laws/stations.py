@@ -24,7 +24,7 @@ _LITTLE_RELIEF = 200.0  # m
 def read_stations(
     table: pd.DataFrame, value: str, altitude: str | None, dem: Raster | None, law: str, monitor: Monitor
 ) -> pd.DataFrame:
-    """station, altitude, observed, exposure, status, lon and lat, for every row."""
+    """station, altitude, observed, an empty outside_km, exposure, status, lon and lat, for every row."""
     ids = columns.texts(table, (*columns.STATION, "name"))
     ids = np.where(ids == "", [f"row {row + 1}" for row in range(len(table))], ids).astype(object)
     lon, lat = columns.positions(table, "the stations")
@@ -46,7 +46,7 @@ def read_stations(
         status[failed & (status == OK)] = reason
     if (exposure[status == OK] == CORRECTED).any():
         status[(exposure == MEASURED) & (status == OK)] = "not corrected for exposure, unlike the others"
-    return stations.assign(exposure=exposure, status=status, lon=lon, lat=lat)
+    return stations.assign(outside_km=np.nan, exposure=exposure, status=status, lon=lon, lat=lat)
 
 
 def place(

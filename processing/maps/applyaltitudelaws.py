@@ -25,7 +25,7 @@ class ApplyAltitudeLaws(Algorithm):
     """Turns zones with altitude laws and an elevation model into a map of the value at each cell's own altitude.
 
     The zones come from Altitude laws, or are your own polygons with the fields of a law: v0, a0 and ka (or ks) for
-    wind; v0 and b for snow; v0 and ka for a straight line. Where zones overlap, the first counts.
+    wind; v0 and b for snow; v0 and ka for a straight line. In an overlap, the zone with the higher v0 holds.
 
     The log and the flags say where the land is above a zone's highest station (the field a_max), so that the law is
     extrapolated, and where it is above the law's limit (the field a_limit). The speed-up over hills is not included.
@@ -72,6 +72,8 @@ class ApplyAltitudeLaws(Algorithm):
 
         zones, dem = read_regions(run, "ZONES"), run.raster("DEM")
         sea_level = run.raster("SEA_LEVEL") if run.given("SEA_LEVEL") else None
+        if sea_level is not None:
+            _check_reduced(sea_level.name, sea_level.tags.get("WINDHAZARD_HISTORY", ""), run)
         coverage = apply_altitude_laws(
             zones,
             dem,
@@ -88,3 +90,12 @@ class ApplyAltitudeLaws(Algorithm):
         title += f" ({MEASURED})" * (coverage.tags.get("EXPOSURE") == MEASURED)
         run.outputs.put("OUTPUT", Product(title, styles.surface(coverage.low, coverage.high, styles.WIND)))
         run.outputs.put("FLAGS", Product("Where the laws are extrapolated", law_styles.flags))
+
+
+def _check_reduced(name: str, history: str, run: Run) -> None:
+    """One of our own maps says how it was made."""
+    if history and (", altitudelaws: " not in history or ", applyaltitudelaws: " in history):
+        run.monitor.warn(
+            f"{name} does not seem to be a map at sea level, and if it is not, altitude counts twice. Make it from the "
+            "output REDUCED of Altitude laws."
+        )

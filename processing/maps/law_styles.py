@@ -11,11 +11,14 @@ from qgis.PyQt.QtGui import QColor
 from .. import styles
 
 
-def zones(names: Sequence[str], levels: Sequence[float], labels: Sequence[str]) -> styles.Style:
-    """A class for each zone, coloured by its value at sea level."""
+def zones(
+    names: Sequence[str], levels: Sequence[float], labels: Sequence[str], beside: Sequence[float] = ()
+) -> styles.Style:
+    """A class for each zone, coloured by its value at sea level. ``beside`` are another layer's, to share a scale."""
 
     def style(layer: Any) -> None:
-        ramp, low, span = styles.colour_ramp(styles.WIND), min(levels), max(levels) - min(levels)
+        ramp, low = styles.colour_ramp(styles.WIND), min([*levels, *beside])
+        span = max([*levels, *beside]) - low
         categories = [
             QgsRendererCategory(name, styles.fill(ramp.color(0.05 + 0.85 * (level - low) / (span or 1))), label)
             for name, level, label in zip(names, levels, labels)

@@ -87,7 +87,8 @@ def test_altitudes_can_come_from_a_dem(tmp_path):
     [
         ({"vb0": 27, "a0": 500, "ka": 0.02}, {}, [27, 27, 37, 47, 57]),  # NTC 2008, zone 3
         ({"V_B0": "27", "a_0": "500", "ks": "0,37"}, {}, [27, 27, 36.99, 46.98, 56.97]),  # NTC 2018
-        ({"v0": 1, "b": 500}, {}, [1, 2, 5, 10, 17]),
+        ({"v0": 27, "a0": 500, "ka": 0.02, "ks": 0.37}, {}, [27, 27, 37, 47, 57]),
+        ({"a": 1, "b": 500}, {}, [1, 2, 5, 10, 17]),
         ({"v0": 1, "b": 500, "a0": 500}, {}, [2, 2, 5, 10, 17]),
         ({"v0": -15, "ka": -0.004}, {}, [-15, -17, -19, -21, -23]),
         ({"v0": 25, "a0 (km)": 1, "ka": 0.01}, {}, [25, 25, 25, 30, 35]),
@@ -104,7 +105,7 @@ def test_land_above_the_stations_and_above_the_limit(above, top, tmp_path):
     values, flags, log = applied(tmp_path, [row], ABOVE_LIMIT=above)
     np.testing.assert_allclose(values, [27, 27, 37, 47, top])
     assert flags.tolist() == [0, 0, 1, 1, 2]
-    assert "2 cells (40.0%) lie above their zone's highest station" in log.warnings
+    assert "2 cells (40%) lie above their zone's highest station" in log.warnings
     assert "above the law's limit" in log.warnings
     assert applied(tmp_path, [row], LIMIT=1000)[1].tolist() == [0, 0, 1, 2, 2]
 
@@ -123,10 +124,24 @@ def test_the_law_is_put_back_on_a_map_at_sea_level(row, expected, tmp_path):
     assert applied(tmp_path, [{"v0": 27, **row}], SEA_LEVEL=flat)[0] == pytest.approx(expected)
 
 
-def test_a_zone_without_a_law_is_named_and_the_first_zone_counts(tmp_path):
+def test_a_map_of_the_reduced_stations_takes_the_laws_back(inputs, tmp_path):
+    sites = zoned.stations(12, noise=0)
+    sites.assign(v50=zoned.true_speed(1, sites.altitude)).to_csv(inputs["STATIONS"], index=False)
+    made = run("altitudelaws", STATIONS=inputs["STATIONS"], OUTPUT=tmp_path / "z.gpkg", REDUCED=tmp_path / "r.gpkg")
+    for stations, doubted in ((inputs["STATIONS"], True), (made["REDUCED"], False)):
+        area = {"EXTENT": "9,12,40,42 [EPSG:4326]", "CELL_SIZE": 20_000}
+        level, log = run("inversedistance", STATIONS=stations, **area, OUTPUT=tmp_path / "level.tif"), Feedback()
+        layers = {"ZONES": made["OUTPUT"], "DEM": strip(tmp_path), "SEA_LEVEL": level["OUTPUT"]}
+        run("applyaltitudelaws", log, **layers, OUTPUT=tmp_path / "map.tif")
+        assert ("altitude counts twice" in log.warnings) == doubted
+    assert band(tmp_path / "map.tif")[0] == pytest.approx([27, 27, 42, 57, 72])
+
+
+def test_a_zone_without_a_law_is_named_and_the_higher_zone_holds(tmp_path):
     rows = [{"zone": name, "v0": v0, "a0": 0, "ka": 0} for name, v0 in (("A", 25), ("B", None), ("C", 30))]
     values, _, log = applied(tmp_path, rows)
-    assert values.tolist() == [25] * 5
+    assert values.tolist() == [30] * 5
+    assert "zones overlap" in log.warnings
     assert "B: no number in v0" in log.warnings
 
 
@@ -137,6 +152,7 @@ def test_a_zone_without_a_law_is_named_and_the_first_zone_counts(tmp_path):
         ({"v0": 27, "a0": 500, "ka": 0.37}, HEIGHTS, "it may be ks"),
         ({"v0": 27, "a0": 0, "ks": 0.37}, HEIGHTS, "ks needs a0 above 0"),
         ({"v0": 27, "a0": 500, "ka": 0.02, "b": 400}, HEIGHTS, "both a slope and b"),
+        ({"v0": 27, "a0": 500, "ka": 0.03, "ks": 0.37}, HEIGHTS, "ka and ks disagree"),
         ({"v0": 1, "b": 0}, HEIGHTS, "b above 0"),
         ({"v0": 27, "a0": 500, "ka": 0.02}, [-1] * 5, "No cell gets a value.*no data there"),
     ],

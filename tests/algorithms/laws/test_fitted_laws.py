@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import zoned
-from scipy.optimize import curve_fit
+from scipy.optimize import curve_fit, minimize
 from shapely.geometry import MultiPolygon, box
 
 from windhazard.algorithms.errors import InputError
@@ -55,11 +55,18 @@ def test_one_law_is_scipys_least_squares():
 
 
 def test_snow_laws_come_back_through_scatter_that_grows_with_the_load():
-    rng, truth = np.random.default_rng(2), [(1.35, 602), (0.85, 481), (0.51, 481)]
-    at = [rng.uniform(0, 1500, 300) for _ in truth]
-    loads = [v0 * (1 + (a / b) ** 2) * rng.gamma(100, 0.01, 300) for a, (v0, b) in zip(at, truth)]
-    laws = laws_of(at, loads, law="snow", **EXACT)
-    np.testing.assert_allclose([(law.v0, law.b) for law in laws], truth, rtol=0.04)  # about three standard errors
+    rng, truth, found = np.random.default_rng(2), [(1.35, 602), (0.85, 481), (0.51, 481)], []
+    for _ in range(40):
+        at = [rng.uniform(0, 1500, 300) for _ in truth]
+        loads = [v0 * (1 + (a / b) ** 2) * rng.gamma(100, 0.01, 300) for a, (v0, b) in zip(at, truth)]
+        found.append([(law.v0, law.b) for law in laws_of(at, loads, law="snow", **EXACT)])
+    np.testing.assert_allclose(np.mean(found, axis=0), truth, rtol=0.01)
+
+    def gamma_misfit(parameters):
+        mean = parameters[0] * (1 + (at[0] / parameters[1]) ** 2)
+        return np.sum(loads[0] / mean + np.log(mean))
+
+    assert found[-1][0] == pytest.approx(minimize(gamma_misfit, truth[0], method="Nelder-Mead").x, rel=0.01)
 
 
 def test_a_lowland_zone_keeps_its_level_and_borrows_its_rise():
@@ -168,3 +175,11 @@ def test_stations_at_one_altitude_give_a_flat_law_and_a_warning(kind, altitude, 
     result = fit_altitude_laws(table, HALVES, LawSettings(kind), monitor=log)
     assert result.laws[0].at([0, 2000]) == pytest.approx(24, rel=1e-3)
     assert "says little about altitude" in log.warnings
+
+
+def test_overlapping_regions_give_zones_that_do_not_overlap(log):
+    shapes = [*HALVES.shapes[:1], MultiPolygon([box(10, 40, 16, 46)]), MultiPolygon()]
+    result = fit_altitude_laws(zoned.stations(10), Regions(["west", "all", ""], shapes, HALVES.crs), monitor=log)
+    assert [shape.bounds for shape in result.zones.shapes] == [shape.bounds for shape in HALVES.shapes]
+    assert "give way: all" in log.warnings
+    assert "left out: row 3" in log.warnings
