@@ -16,7 +16,7 @@ from ..errors import InputError, check_choice
 from ..files import PathLike
 from ..geodesy import WGS84, reproject
 from ..law_choices import ABOVE_LIMIT, BLANK, EXTEND, HOLD
-from ..maps.regionzones import without_overlaps
+from ..maps.adjoining import without_overlaps
 from ..monitor import LOG, Monitor, listing
 from ..raster import Raster, write_raster
 from ..raster.grid import Window

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from .. import columns
 from ..errors import InputError
-from ..maps.regionzones import merged
+from ..maps.adjoining import merged
 from ..monitor import Monitor, listing
 from ..regions import Regions
 
