@@ -16,6 +16,7 @@ from typing import Any
 
 import numpy as np
 
+from .geopackage import quoted
 from .monitor import LOG, Monitor
 
 _BATCH = 10_000
@@ -55,7 +56,7 @@ def fill(
         triggers = db.execute("SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ?", (table,))
         restore = triggers.fetchall()
         for name, _ in restore:
-            db.execute(f"DROP TRIGGER {_quoted(name)}")
+            db.execute(f"DROP TRIGGER {quoted(name)}")
         own = [position for position, name in enumerate(names) if name.lower() != key.lower()]
         targets = [key, *(names[position] for position in own)]
         if shapes is not None:
@@ -92,7 +93,7 @@ def _blobs(wkbs: Sequence[bytes], boxes: np.ndarray, srs: int) -> list[bytearray
 
 def _pack(db: sqlite3.Connection, tree: str, ids: np.ndarray, boxes: np.ndarray) -> None:
     """Sort-Tile-Recursive packing (Leutenegger et al. 1997), from the leaves up. Node 1 is the root."""
-    (size,) = db.execute(f"SELECT length(data) FROM {_quoted(tree + '_node')}").fetchone()  # nosec B608: quoted
+    (size,) = db.execute(f"SELECT length(data) FROM {quoted(tree + '_node')}").fetchone()  # nosec B608: quoted
     capacity = (size - 4) // _CELL.itemsize
     outward = np.array([-1, 1, -1, 1], np.float32)
     rounded = boxes.astype(np.float32)
@@ -128,7 +129,7 @@ def _insert(db: sqlite3.Connection, table: str, names: Sequence[str], columns: S
     values: list[Any] = [None] * (width * len(columns[0]))
     for position, column in enumerate(columns):
         values[position::width] = column
-    start = f"INSERT OR REPLACE INTO {_quoted(table)} ({', '.join(map(_quoted, names))}) VALUES "  # nosec B608: quoted
+    start = f"INSERT OR REPLACE INTO {quoted(table)} ({', '.join(map(quoted, names))}) VALUES "  # nosec B608: quoted
     row = f"({', '.join('?' * width)})"
     whole = len(values) - len(values) % (most * width)
     batches = (values[first : first + most * width] for first in range(0, whole, most * width))
@@ -142,7 +143,3 @@ def _union(boxes: np.ndarray) -> np.ndarray:
 
 def _has(db: sqlite3.Connection, table: str) -> bool:
     return db.execute("SELECT 1 FROM sqlite_master WHERE name = ?", (table,)).fetchone() is not None
-
-
-def _quoted(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'

@@ -104,10 +104,20 @@ def pack_point(lon: float, lat: float) -> bytes:
     return struct.pack("<2sBBiBIdd", b"GP", 0, 1, 4326, 1, 1, lon, lat)
 
 
+def wkb_of(blob: bytes) -> bytes:
+    """A stored geometry without its header."""
+    return blob[8 + _ENVELOPE_BYTES[(blob[3] >> 1) & 7] :]
+
+
+def quoted(name: str) -> str:
+    """A table's or a column's name for SQL."""
+    return '"' + name.replace('"', '""') + '"'
+
+
 def unpack_point(blob: bytes) -> tuple[float, float]:
     """Longitude and latitude of a point, also of one that GDAL has rewritten."""
-    start = 8 + _ENVELOPE_BYTES[(blob[3] >> 1) & 7]
-    lon, lat = struct.unpack_from("<dd" if blob[start] else ">dd", blob, start + 5)
+    wkb = wkb_of(blob)
+    lon, lat = struct.unpack_from("<dd" if wkb[0] else ">dd", wkb, 5)
     return lon, lat
 
 

@@ -49,7 +49,7 @@ def simulate(path: Path) -> tuple[pd.DataFrame, list[Window]]:
     file.SetProjection(crs.ExportToWkt())
     for window in windows:
         file.WriteRaster(window.column // TILE * TILE, window.row // TILE * TILE, side, side, pattern)
-    file.FlushCache()
+        file.FlushCache()
     lon, lat = reproject("EPSG:3035", WGS84, 900_000 + 100.0 * columns, 5_500_000 - 100.0 * rows)
     return pd.DataFrame({"station": np.arange(STATIONS).astype(str), "lon": lon, "lat": lat}), windows
 

@@ -7,7 +7,7 @@ times are ISO 8601 text, of a class that remembers what it was.
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ import pandas as pd
 from qgis.core import Qgis, QgsField
 from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, QMetaType, Qt, QTime, QVariant
 
+KINDS = "field_kinds"  # in a frame's attrs: the types of the fields that it was read from
 # The one place that knows that QGIS 3.38 changed the enum of field types.
 _NAMES = ("Double", "Int", "LongLong", "Bool", "QString", "QDate", "QDateTime", "QTime", "QByteArray")
 _TYPES = {
@@ -65,18 +66,28 @@ def field(name: str, kind: str) -> Any:
     return QgsField(name, _TYPES[kind])
 
 
-def column(values: Sequence[Any], kind: str) -> pd.Series:
-    """From the attributes of QGIS features."""
-    if not set(map(type, values)) <= _PLAIN:
+def frame(names: Sequence[str], kinds: Sequence[str], columns: Iterable[Sequence[Any]], rows: int) -> pd.DataFrame:
+    """From each field's attributes."""
+    table = pd.DataFrame(dict(enumerate(map(_column, columns, kinds))), index=range(rows))
+    table.columns = pd.Index(names, dtype=object)
+    table.attrs[KINDS] = dict(zip(names, kinds))
+    return table
+
+
+def _column(values: Sequence[Any], kind: str) -> pd.Series:
+    if not (types := set(map(type, values))) <= _PLAIN:
         values = [value if type(value) in _PLAIN else _python(value) for value in values]
-    cells = pd.Series(values, dtype=object)
+        types = set(map(type, values))
+    cells = np.fromiter(values, object, len(values))
     if kind not in ("Double", "Int", "LongLong"):
-        return cells
-    if kind != "Double" and set(map(type, values)) in ({int, type(None)}, {type(None)}):
-        missing = cells.isna().to_numpy()
-        return pd.Series(pd.arrays.IntegerArray(np.where(missing, 0, cells.to_numpy()).astype(np.int64), missing))
-    numbers = pd.to_numeric(cells, errors="coerce")
-    return numbers.astype(float) if kind == "Double" else numbers
+        return pd.Series(cells, dtype=object)
+    if str in types:
+        return pd.to_numeric(pd.Series(cells), errors="coerce")
+    if kind == "Double" or float in types:
+        return pd.Series(cells.astype(float))
+    missing = pd.isna(cells)
+    numbers = np.where(missing, 0, cells).astype(np.int64)
+    return pd.Series(pd.arrays.IntegerArray(numbers, missing) if missing.any() else numbers)
 
 
 def for_sqlite(cells: pd.Series, kind: str) -> list[Any]:

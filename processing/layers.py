@@ -29,7 +29,6 @@ from . import fields
 from .geometries import Geometries
 
 _BATCH = 2000
-_KINDS = "field_kinds"  # in a frame's attrs: the types of the fields that it was read from
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,12 +72,7 @@ class Features:
             values += feature.attributes()
             wkbs.append(feature.geometry().asWkb().data())
         names, kinds = source.fields().names(), [fields.kind_of_field(field) for field in source.fields()]
-        frame = pd.DataFrame(
-            {position: fields.column(values[position :: len(names)], kind) for position, kind in enumerate(kinds)},
-            index=range(len(wkbs)),
-        )
-        frame.columns = pd.Index(names, dtype=object)
-        frame.attrs[_KINDS] = dict(zip(names, kinds))
+        frame = fields.frame(names, kinds, (values[at :: len(names)] for at in range(len(names))), len(wkbs))
         if source.wkbType() == QgsWkbTypes.Type.NoGeometry:
             return cls(frame)
         return cls.shapes(frame, wkbs, source.wkbType(), source.sourceCrs())
@@ -105,7 +99,7 @@ class Features:
     @cached_property
     def kinds(self) -> list[str]:
         """Each column's type of field, by Qt's name for it."""
-        earlier = self.frame.attrs.get(_KINDS, {})
+        earlier = self.frame.attrs.get(fields.KINDS, {})
         return [fields.kind_of_column(cells, earlier.get(name, "")) for name, cells in self.frame.items()]
 
     @cached_property

@@ -19,6 +19,7 @@ from ..algorithms.errors import Cancelled, InputError
 from ..algorithms.monitor import Monitor
 from ..algorithms.raster import Raster
 from ..algorithms.stations import Archive
+from .direct import read_directly
 from .layers import Features
 from .outputs import Outputs
 from .presentation import Product
@@ -157,7 +158,8 @@ class Run:
             source = self.algorithm.parameterAsSource(self.parameters, name, self.context)
             if source is None:
                 raise InputError(f"{self._label(name)} cannot be opened. Check that it is a layer or a table.")
-            features = Features.read(source, self.monitor.part(0, 0))
+            quiet = self.monitor.part(0, 0)
+            features = (read_directly(layer, quiet) if whole else None) or Features.read(source, quiet)
         if not len(features.frame):
             raise InputError(
                 f"{self._label(name)} is empty. Give a layer with rows, and check its filter and selection."

@@ -13,15 +13,19 @@ from qgis.core import (
     QgsCoordinateTransform,
     QgsFeature,
     QgsFeatureRequest,
+    QgsField,
     QgsGeometry,
     QgsProcessingException,
+    QgsProcessingFeatureSource,
     QgsRectangle,
     QgsVectorLayer,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QDate, QDateTime, QTime
+from qgis.PyQt.QtCore import QDate, QDateTime, QTime, QVariant
 
 from windhazard.algorithms import bulkload, outlines
+from windhazard.algorithms.monitor import LOG
+from windhazard.processing import direct
 from windhazard.processing import parameters as p
 from windhazard.processing.base import Algorithm
 from windhazard.processing.layers import Features
@@ -198,3 +202,31 @@ def test_the_packed_index_finds_what_a_search_of_every_row_finds_and_takes_edits
     assert [row.GetFID() for row in table] == [count + 1]
     del table, file
     check(tmp_path / "o.gpkg")
+
+
+@pytest.mark.parametrize("kind", ["Polygon", "None"])
+def test_a_table_read_directly_is_what_qgis_reads(kind, tmp_path, monkeypatch):
+    monkeypatch.setattr(direct, "LEAST_ROWS", 1)
+    rows, shapes = [row[:4] + row[6:8] for row in ROWS], [SQUARE, "", SQUARE] if kind == "Polygon" else [""] * 3
+    layer = copied(layer_of(kind, FIELDS[:4] + FIELDS[6:8], rows, shapes), tmp_path / "a.gpkg")
+    quick, usual = (
+        direct.read_directly(layer, LOG),
+        Features.read(QgsProcessingFeatureSource(layer, new_context()), LOG),
+    )
+    pd.testing.assert_frame_equal(quick.frame, usual.frame)
+    assert (quick.kinds, quick.wkb_type, quick.crs) == (usual.kinds, usual.wkb_type, usual.crs)
+    assert [shape.asWkt() for shape in quick.geometries or ()] == [shape.asWkt() for shape in usual.geometries or ()]
+
+
+def test_filters_edits_and_virtual_fields_count_in_a_large_table(tmp_path, monkeypatch):
+    monkeypatch.setattr(direct, "LEAST_ROWS", 1)
+    copied(layer_of("Polygon", ["a:integer"], [[1], [2]], [SQUARE] * 2), tmp_path / "a.gpkg")
+    filtered, edited, virtual = (QgsVectorLayer(str(tmp_path / "a.gpkg")) for _ in range(3))
+    filtered.setSubsetString("a = 2")
+    edited.startEditing()
+    edited.changeAttributeValue(1, 1, 7)
+    virtual.addExpressionField("a * 2", QgsField("b", QVariant.Int))
+    assert values(copied(filtered, "TEMPORARY_OUTPUT"), "a") == [[2]]
+    assert values(copied(edited, "TEMPORARY_OUTPUT"), "a") == [[7], [2]]
+    assert values(copied(virtual, "TEMPORARY_OUTPUT"), "ab") == [[1, 2], [2, 4]]
+    edited.rollBack()
