@@ -77,6 +77,7 @@ class InternalPressure(Algorithm):
                 p.number("LOSS", "Loss coefficient", defaults.LOSS, 1, 1000, "1 ÷ the discharge coefficient squared."),
                 p.number("INERTIA", "Inertia coefficient", defaults.INERTIA, 0.1, 10, "The air slug's length ÷ √area."),
                 p.number("AIR_PRESSURE", "Air pressure (Pa)", defaults.AIR_PRESSURE, 4e4, 1.1e5, "At the site.", 0),
+                *tunnel.directions(),
                 tunnel.area(),
                 *tunnel.peaks(),
                 *tunnel.reading(),

@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ...algorithms.errors import InputError
@@ -50,20 +49,7 @@ class PressureCoefficients(Algorithm):
                     "For calibration. The site's, or else 50.",
                     0,
                 ),
-                p.table("DIRECTIONS", "Direction factors", "An output of Direction factors.", optional=True),
-                p.text(
-                    "DIRECTION_SOURCE", "Their station or region", None, "By default, each sector's highest factor."
-                ),
-                p.number(
-                    "ORIENTATION",
-                    "Bearing of the test's direction 0 (°)",
-                    None,
-                    -360,
-                    360,
-                    "Where that wind comes from, clockwise from north. For direction factors or a site by sector.",
-                    1,
-                ),
-                p.switch("CLOCKWISE", "The test's directions run clockwise", True, "Seen from above, as bearings do."),
+                *tunnel.directions(),
                 *tunnel.peaks(),
                 *tunnel.reading(),
             ),
@@ -87,15 +73,11 @@ class PressureCoefficients(Algorithm):
         from ...algorithms.loads.pressures import envelope, plot_coefficients, pressure_coefficients, station_climate
         from .taplayers import TapLayer
 
-        for name, needed in (("STATION", "CLIMATE"), ("RETURN_PERIOD", "CLIMATE"), ("DIRECTION_SOURCE", "DIRECTIONS")):
-            if run.given(name) and not run.given(needed):
-                raise InputError(f"{name} has no effect without {needed}. Give both, or neither.")
+        for name in ("STATION", "RETURN_PERIOD"):
+            if run.given(name) and not run.given("CLIMATE"):
+                raise InputError(f"{name} has no effect without CLIMATE. Give both, or neither.")
         layer, plot, climate = TapLayer(run), run.plot(), None
-        orientation = run.optional_number("ORIENTATION")
-        site = replace(tunnel.site_wind_of(run), orientation=orientation, clockwise=run.switch("CLOCKWISE"))
-        if run.given("DIRECTIONS"):
-            factors, source = run.features("DIRECTIONS").frame, run.text("DIRECTION_SOURCE").strip()
-            site = site.with_direction_factors(factors, source, run.monitor)
+        site = tunnel.site_wind_of(run)
         if run.given("CLIMATE"):
             climate = station_climate(run.located("CLIMATE"), run.text("STATION").strip(), site.position, run.monitor)
         result = pressure_coefficients(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProcessingParameterFile
@@ -10,6 +11,7 @@ from qgis.core import QgsProcessingParameterFile
 from ...algorithms import pressuredefaults as defaults
 from ...algorithms.errors import InputError
 from .. import parameters as p
+from ..values import is_text_table
 
 if TYPE_CHECKING:
     from ...algorithms.loads.pressures import Averaging, PeakOptions, Record, Site, Tunnel
@@ -115,6 +117,23 @@ def wind() -> list[Any]:
     ]
 
 
+def directions() -> list[Any]:
+    return [
+        p.table("DIRECTIONS", "Direction factors", "An output of Direction factors.", optional=True),
+        p.text("DIRECTION_SOURCE", "Their station or region", None, "By default, each sector's highest factor."),
+        p.number(
+            "ORIENTATION",
+            "Bearing of the test's direction 0 (°)",
+            None,
+            -360,
+            360,
+            "Where that wind comes from, clockwise from north. For direction factors or a site by sector.",
+            1,
+        ),
+        p.switch("CLOCKWISE", "The test's directions run clockwise", True, "Seen from above, as bearings do."),
+    ]
+
+
 def area() -> Any:
     return p.number(
         "AREA",
@@ -179,8 +198,13 @@ def records_of(run: Run, share: float) -> Iterator[Record]:
     if run.given("INPUT") == run.given("TABLE"):
         raise InputError("Give the wind tunnel's series once: as a folder or file (INPUT), or as a table (TABLE).")
     run.monitor.progress(0.02)
+    table = run.parameters.get("TABLE")
     return read_records(
-        run.text("INPUT") if run.given("INPUT") else run.features("TABLE").frame,
+        run.text("INPUT")
+        if run.given("INPUT")
+        else str(table)
+        if is_text_table(table)
+        else run.features("TABLE").frame,
         factor=run.number("FACTOR"),
         direction=run.optional_number("DIRECTION"),
         monitor=run.monitor.part(0.02, share),
@@ -194,19 +218,26 @@ def tunnel_of(run: Run) -> Tunnel:
 
 
 def site_wind_of(run: Run) -> Site:
-    from dataclasses import replace
-
     from ...algorithms.loads.pressures import Site, site_of
 
     if run.given("SITE") and run.given("SPEED"):
         raise InputError("SITE and SPEED both give the mean speed. Give one of them.")
-    if run.given("SITE_ID") and not run.given("SITE"):
-        raise InputError("SITE_ID names a site, but there is no table of them. Give SITE.")
+    for name, needed in (("SITE_ID", "SITE"), ("DIRECTION_SOURCE", "DIRECTIONS")):
+        if run.given(name) and not run.given(needed):
+            raise InputError(f"{name} has no effect without {needed}. Give both, or neither.")
     if run.given("SITE"):
         site = site_of(run.located("SITE"), run.text("SITE_ID").strip(), run.monitor)
     else:
         site = Site(run.optional_number("SPEED"))
-    return replace(site, air_density=run.optional_number("AIR_DENSITY") or site.air_density)
+    if run.given("DIRECTIONS"):
+        factors, source = run.features("DIRECTIONS").frame, run.text("DIRECTION_SOURCE").strip()
+        site = site.with_direction_factors(factors, source, run.monitor)
+    return replace(
+        site,
+        air_density=run.optional_number("AIR_DENSITY") or site.air_density,
+        orientation=run.optional_number("ORIENTATION"),
+        clockwise=run.switch("CLOCKWISE"),
+    )
 
 
 def averaging_of(run: Run) -> Averaging:

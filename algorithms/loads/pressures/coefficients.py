@@ -62,6 +62,11 @@ def pressure_coefficients(
         tables.append(table.assign(direction=record.direction, step=step))
         measured += [*record.series, *record.faults]
     taps.check_against(measured, assumed)
+    if OK not in (reasons := dict.fromkeys(status for table in tables for status in table.status)):
+        raise InputError(
+            f"No peak could be estimated: {listing(reasons, 2) or 'there is no record'}. Check the series and the time "
+            "scaling; or give fewer EPOCHS."
+        )
     table = with_pressures(tables, tunnel, site, climate, period, assumed)
     return Coefficients(table.assign(assumed=str(assumed))[FIELDS], table.maxima.tolist())
 
@@ -79,10 +84,9 @@ def with_pressures(
     w_cm = q_m peak (eq. 16); pseudo = peak / G of the tunnel (eq. 17); w_gust = q_p pseudo (eq. 14); and Davenport's
     w_mean = q_p mean (eq. 7), which lacks the turbulence that the building itself makes.
     """
-    if not tables:
-        raise InputError("There are no records. Give at least one series of pressure coefficients.")
     table = pd.concat(tables, ignore_index=True)
-    _report(table, assumed)
+    for status, own in table[table.status != OK].groupby("status", sort=False):
+        assumed.warn(f"No peak for {listing(own.tap.unique())}: {status}.")
     if site.gust_factor:
         usual, meaning = (site.gust_factor - 1) / (2 * PEAK_FACTOR), "in the tunnel, as at the site"
     else:
@@ -109,17 +113,6 @@ def with_pressures(
         site=site.name,
         g_tunnel=gust,
     )
-
-
-def _report(table: pd.DataFrame, assumed: Assumptions) -> None:
-    failed = table[table.status != OK]
-    if len(failed) == len(table):
-        raise InputError(
-            f"No peak could be estimated: {listing(failed.status.unique(), 2)}. Check the series and the time scaling; "
-            "or give fewer EPOCHS."
-        )
-    for status, own in failed.groupby("status", sort=False):
-        assumed.warn(f"No peak for {listing(own.tap.unique())}: {status}.")
 
 
 def envelope(table: pd.DataFrame, monitor: Monitor = LOG) -> pd.DataFrame:

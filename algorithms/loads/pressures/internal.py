@@ -27,7 +27,8 @@ from .taps import Averaging, Element, Taps, elements
 INSIDE, OUTSIDE = "internal", "opening"  # the names of these series among the taps
 _SUMMARY = [
     *("direction", "model", "f_h", "beta", "f_c", "cpi_mean", "cpi_steady", "cpi_step", "t_step"),
-    *("cpi_std", "cpi_high", "cpi_low", "std_ratio", "net_mean", "net_step", "net_peak", "w_mean", "w_step", "w_cm"),
+    *("cpi_std", "cpi_high", "cpi_low", "cpi_max", "cpi_min", "std_ratio"),
+    *("net_mean", "net_step", "net_peak", "net_min", "w_mean", "w_step", "w_cm"),
     *("status", "cp_opening", "cp_leeward", "cp_roof", "opening", "leeward", "roof"),
     *("volume", "a_opening", "a_leakage", "flexible", "v_m", "q_m", "q_p", "assumed"),
 ]
@@ -126,12 +127,12 @@ def _check(building: Building, outside: Outside, with_records: bool, assumed: As
         raise InputError("ROOF_PUSHES needs a FLEXIBILITY, and as ROOF_TAPS the one panel that is the whole roof.")
     if with_records and (outside.cp_opening is not None or outside.cp_roof is not None):
         assumed.warn("The series replace CP_OPENING and CP_ROOF.")
+    if building.dominant and (outside.leeward or outside.cp_leeward is not None):
+        assumed.warn("With a dominant opening the leeward pressure plays no part. For leaks, give LEAKAGE_AREA.")
     if building.dominant and building.leakage:
         ratio = building.opening / building.leakage
         assumed.warn(f"The opening is taken as dominant, at {ratio:.3g} times the leaks, and they are neglected.")
-    elif not building.dominant and max(building.opening, building.leakage) >= DOMINANCE * min(
-        building.opening, building.leakage
-    ):
+    elif not building.dominant and not 1 / DOMINANCE < building.opening / building.leakage < DOMINANCE:
         assumed.warn("One side's openings are dominant, and the leaky model has no resonance. Try a dominant opening.")
 
 
@@ -199,8 +200,7 @@ def _respond(
     if not roof:
         roof = [name for name, own in loaded.items() if not set(own.taps) & set(sources)]
         assumed.warn("All other taps and panels are taken as the roof. To choose, give ROOF_TAPS.")
-    # An opening averages the pressure over its own area. Leaks are small, and take their tap's or panel's as it is.
-    over = Averaging(building.opening if building.dominant else 0, None, averaging.panel_filter)
+    over = replace(averaging, time=0.0)  # a moving average has notches, which could hide the resonance
     driving = {own.name: own.series for own in elements(record, taps, over, step, speed, assumed, only=drivers)}
     front = np.asarray(driving[opening])
     back = np.asarray(driving[leeward] if leeward else _leeward(building, outside, assumed))
@@ -224,13 +224,18 @@ def _governing(net: pd.DataFrame) -> dict[str, Any]:
     """The peaks of the internal pressure, and the roof element that is lifted most."""
     low, high = net[net.kind == INSIDE].to_dict("records")
     found = {"cpi_mean": low["mean"], "cpi_std": low["std"], "cpi_low": low["peak"], "cpi_high": high["peak"]}
-    found.update({name: low[name] for name in ("v_m", "q_m", "q_p", "status")})
+    found.update({name: low[name] for name in ("v_m", "q_m", "q_p")}, cpi_min=low["observed"], cpi_max=high["observed"])
+    found["status"] = next((f"no peak: {own['status']}" for own in (low, high) if own["status"] != OK), OK)
     roof = net[(net.kind != INSIDE) & (net.side == defaults.SUCTION)]
-    if len(failed := roof[roof.status != OK]):
+    if len(failed := roof[roof["mean"].isna()]):
         return {**found, "status": f"no net pressure for {listing(failed.tap, 5)}: {failed.status.iloc[0]}"}
     if len(roof):
-        worst = roof.loc[roof.peak.idxmin()]
-        found.update(roof=worst.tap, cp_roof=worst["mean"] + low["mean"], net_peak=worst.peak, w_cm=worst.w_cm)
+        unfitted = roof[roof.status != OK]
+        worst = roof.loc[(roof.observed if len(unfitted) else roof.peak).idxmin()]
+        found.update(roof=worst.tap, cp_roof=worst["mean"] + low["mean"], net_min=worst.observed)
+        if len(unfitted):
+            return {**found, "status": f"no peak: {unfitted.status.iloc[0]}"}
+        found.update(net_peak=worst.peak, w_cm=worst.w_cm)
     return found
 
 

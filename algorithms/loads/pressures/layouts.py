@@ -21,7 +21,7 @@ _TIME = (FULL_TIME, "time", "t", "time_s", "t_s", "seconds", "time_ms", "t_ms")
 _DIRECTION = ("direction", "wind_direction", "wind_dir", "dir", "angle", "wind_angle", "azimuth", "theta", "aoa")
 _COUNTER = ("sample", "index", "step", "row", "n", "no", "i", "fid", "id", "frame", "scan")
 _NO_TAP = re.compile(
-    r"(wind_)?(speed|velocity)|temp\w*|[quvp]_?(ref|h|inf|dyn|atm)|[quv]|rho|density|pitot\w*|timestamp|date\w*|[xyz]"
+    r"(wind_)?(speed|velocity)|temp\w*|[quvp]_?(ref|h|inf|dyn|atm)|[quv]|rho|density|pitot\w*|time\w*|date\w*|[xyz]"
     r"|area|panel|run|test|model"
 )
 _SECONDS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3}
@@ -62,7 +62,8 @@ def named(parts: tuple[str, ...]) -> tuple[str, float, str]:
     for part in (*parts[:-1], stem):
         if found := _DIRECTION_IN_A_NAME.search(part):
             sign, angle = found[1] or found[3] or "", found[2] or found[4]
-            direction = float(sign + angle.lower().replace("p", ".")) % 360
+            degrees = float(sign + angle.lower().replace("p", "."))
+            direction = degrees % 360 if abs(degrees) <= 360 else direction
     rest = _DIRECTION_IN_A_NAME.sub(" ", stem)
     if found := _TAP_IN_A_NAME.search(rest):
         return found[1], direction, _TAP_IN_A_NAME.sub("", rest).strip(" _-")
@@ -125,12 +126,12 @@ def columns_of(table: pd.DataFrame, parts: tuple[str, ...], factor: float, monit
         next((c for key in names for c in table.columns if columns.key(c) == key and tap_id(c) == c.strip()), None)
         for names in (TAP, _TIME, _DIRECTION, _COUNTER)
     )
-    rest = [c for c in table.columns if c not in (long, time, turned) and columns.key(c) not in (*_COUNTER, *_TIME)]
+    rest = [c for c in table.columns if c not in (long, time, turned) and not _counts(c, table[c])]
     taps = [c for c in rest if not _NO_TAP.fullmatch(columns.key(c))]
     if long:
         taps = [c for key in _VALUE for c in taps if columns.key(c) == key][:1]
     values = {c: columns.numbers(table[c]) for c in taps}
-    taps = [c for c in taps if 2 * values[c][1].sum() <= len(table)]
+    taps = [c for c in taps if 2 * values[c][1].sum() <= len(table) and not _is_a_clock(values[c][0])]
     if not taps or len(table) < 3:
         raise NoSeries(f"{name} has no column of pressure coefficients")
     if ignored := [c for c in rest if c not in taps]:
@@ -166,6 +167,17 @@ def columns_of(table: pd.DataFrame, parts: tuple[str, ...], factor: float, monit
                 step,
                 columns.key(time) == FULL_TIME,
             )
+
+
+def _counts(name: str, cells: pd.Series) -> bool:
+    """A column named n or i may as well be a tap."""
+    return columns.key(name) in _COUNTER and not (columns.numbers(cells)[0] % 1 > 0).any()
+
+
+def _is_a_clock(values: np.ndarray) -> bool:
+    """Time, under a name that we do not know."""
+    steps = np.diff(values[:100])
+    return len(steps) > 1 and bool((steps > 0).all() and np.ptp(steps) < 0.6 * steps.mean() and values[-1] > 3)
 
 
 def _names_a_tap(parts: tuple[str, ...]) -> bool:

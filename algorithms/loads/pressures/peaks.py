@@ -68,17 +68,18 @@ def peak_table(elements: Iterable[Element], step: float, options: PeakOptions, a
         row = {"tap": element.name, "kind": element.kind, "area": element.area, "tau": element.tau}
         row.update(zip("xyz", element.position))
         row.update(mean=np.nan, std=np.nan, epochs=0, epoch=np.nan, status=element.fault or OK)
-        extremes = [np.empty(0), np.empty(0)]
+        extremes, observed = [np.empty(0), np.empty(0)], (np.nan, np.nan)
         if (series := element.series) is not None:
             count = max(options.epochs, int(len(series) * step / options.duration + 1e-9))
-            epoch = len(series) * step / count
+            epoch, observed = len(series) * step / count, (series.min(), series.max())
             row.update(mean=series.mean(), std=series.std(ddof=1), epochs=count, epoch=epoch)
             if epoch < _SHORTEST_EPOCH * max(step, element.tau):
                 row["status"] = f"an epoch is shorter than {_SHORTEST_EPOCH} samples or averaging times"
             else:
                 starts = np.arange(count) * len(series) // count
                 extremes = [-np.minimum.reduceat(series, starts), np.maximum.reduceat(series, starts)]
-        rows += [{**row, "side": side, "maxima": own} for side, own in zip(defaults.SIDES, extremes)]
+        for side, own, seen in zip(defaults.SIDES, extremes, observed):
+            rows.append({**row, "side": side, "maxima": own, "observed": seen})
     table = pd.DataFrame(rows)
     if table.epoch[table.status == OK].min() < _INDEPENDENT:
         assumed.warn(
@@ -89,24 +90,22 @@ def peak_table(elements: Iterable[Element], step: float, options: PeakOptions, a
 
 
 def _fitted(table: pd.DataFrame, options: PeakOptions) -> pd.DataFrame:
-    found, status = np.full((len(table), 4), np.nan), table.status.to_numpy(dtype=object, copy=True)
+    found, status = np.full((len(table), 3), np.nan), table.status.to_numpy(dtype=object, copy=True)
     for _, own in table[status == OK].groupby("epochs"):
         maxima, shift = np.stack(own.maxima.tolist()), np.log(options.duration / own.epoch.to_numpy())
         fits = fit_gumbel(maxima, options.estimator, min_values=FEWEST_EPOCHS)
         reach = np.column_stack([np.ones(len(own)), shift + options.variate])
         error = np.sqrt(np.einsum("ni,nij,nj->n", reach, fits.covariance, reach))
-        found[own.index] = np.column_stack([fits.location + shift * fits.scale, fits.scale, error, maxima.max(axis=1)])
+        found[own.index] = np.column_stack([fits.location + shift * fits.scale, fits.scale, error])
         status[own.index] = [
             OK if reason == OK else f"the epochs' peaks have no fit: {reason}" for reason in fits.status
         ]
-    mode, scale, error, largest = found.T
-    sign = signs(table.side)
+    mode, scale, error = found.T
     return table.assign(
         mode=mode,
         scale=scale,
-        peak=sign * (mode + options.variate * scale),
+        peak=signs(table.side) * (mode + options.variate * scale),
         peak_se=error,
-        observed=sign * largest,
         duration=float(options.duration),
         status=status,
     )

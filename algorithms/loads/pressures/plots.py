@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ from .modes import Decomposition
 from .peaks import signs
 
 _COLOURS = {SUCTION: DARK, PRESSURE: RED}
-_SHAPES_SHOWN = 3
+_SHAPES_SHOWN, _IN_A_PICTURE = 3, 24
 
 
 def _angle(direction: float) -> str:
@@ -61,6 +62,11 @@ def plot_coefficients(result: Coefficients, output: PathLike, *, history: str = 
     sheet = Sheet(
         "Pressure coefficients", [*keys, {"color": LIGHT, "label": "Mean"}, design], ("rectilinear",) * 2, 2, 3.4
     )
+    if len(items) > _IN_A_PICTURE and Path(output).suffix.lower() != ".pdf":
+        monitor.warn(
+            f"The plot shows the {_IN_A_PICTURE} most loaded of {len(items)} taps and panels. A PDF holds all."
+        )
+        items = items[:_IN_A_PICTURE]
     write_plots(output, sheet, items, draw, monitor, history)
 
 
@@ -71,7 +77,8 @@ def plot_modes(result: Decomposition, output: PathLike, *, history: str = "", mo
         modes, shapes = _at(result.modes, direction).head(20), _at(result.shapes, direction)
         shares.bar(modes["mode"], 100 * modes.share, color=np.where(modes.kept, DARK, LIGHT))
         shares.plot(modes["mode"], 100 * modes.cumulative, ".-", lw=1, color=GREEN)
-        shares.set(ylim=(0, 105), xticks=modes["mode"][:: 1 + len(modes) // 11])
+        shares.set(xlim=(0.4, max(len(modes), 4) + 0.6), ylim=(0, 105))
+        shares.set(xticks=modes["mode"][:: 1 + len(modes) // 11])
         label(shares, f"Variance{_angle(direction)}", "Mode", "%")
         for number, axes in enumerate(panels, 1):
             own = shapes[shapes["mode"] == number]

@@ -88,7 +88,7 @@ def site_of(table: pd.DataFrame, name: str = "", monitor: Monitor = LOG) -> Site
     for column, unit in ((speed, "m/s"), (columns.find(table.columns, ("q_p",)), "pa")):
         if columns.stated_unit(column) not in (None, unit):
             raise InputError(f"The field '{column}' of {_WHAT} has another unit. Give v_m in m/s and q_p in Pa.")
-    fields = ("v_m", "q_p", "i_v", "rho", "sector", "c_dir", "period", "height")
+    fields = ("v_m", "q_p", "i_v", "rho", "sector", "c_dir", "t_r", "height")
     rows = pd.DataFrame({f: columns.strict_numbers(table, columns.find(table.columns, (f,)), _WHAT) for f in fields})
     rows["lon"], rows["lat"] = columns.positions(table, _WHAT)
     rows["name"], rows["status"] = columns.texts(table, _NAME), columns.texts(table, ("status",))
@@ -124,7 +124,7 @@ def site_of(table: pd.DataFrame, name: str = "", monitor: Monitor = LOG) -> Site
         float(top.rho),
         top["name"],
         None if np.isnan(top.lon) else (float(top.lon), float(top.lat)),
-        float(top.period) if top.period > 1 else None,
+        float(top.t_r) if top.t_r > 1 else None,
         pd.DataFrame({"share": own.v_m.to_numpy() / fastest, "gust": own.gust.to_numpy()}) if by_sector else None,
         bool((own.c_dir.dropna() != 1).any()),
     )
