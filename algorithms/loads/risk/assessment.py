@@ -118,6 +118,9 @@ def _inherit(assets: Assets) -> list[str]:
     """Takes over the status and note of Code wind or Site wind, and gives the names of those fields."""
     if not (assets.has("status", "v_m", "q_p") and (assets.has("c_e") or assets.has("c_exp"))):
         return []
+    if assets.has("risk_ratio"):
+        assets.monitor.warn("The assets are an output of Risk. Its status and notes stay apart, so see those too.")
+        return []
     status, without = columns.texts(assets.table, ("status",)), np.isnan(assets.named("v_m"))
     assets.notes[:] = columns.texts(assets.table, ("note",))
     codes, reasons = pd.factorize(status)

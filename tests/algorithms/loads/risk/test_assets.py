@@ -101,22 +101,20 @@ def test_a_fragility_alike_all_round_gives_the_answer_for_all_directions(directi
         assert found.p_year.tolist() == pytest.approx([expected] * 4, rel=1e-5)
 
 
-def test_directions_against_simulated_years():
-    """Sectors are independent, each with a Gumbel law scaled by its factor. The whole is fitted, as a user would."""
-    rng, count, factors = np.random.default_rng(0), 300_000, WESTERLY.factor.to_numpy()
-    winds = rng.gumbel(17, 2.5, (count, 12)) * factors
-    levels = np.quantile(winds, 0.98, axis=0) / np.quantile(winds.max(axis=1), 0.98)
-    high, higher = np.quantile(winds.max(axis=1), [0.9, 0.995])
-    scale = (higher - high) / np.ptp(stats.gumbel_r.ppf([0.9, 0.995]))
-    hazard = pd.DataFrame({"location": [high - scale * stats.gumbel_r.ppf(0.9)], "scale": scale})
-    medians, strength = np.where(SECTORS == 90, 26, 40), rng.lognormal(0, 0.1, (count, 1))
-    assets = {"orientation": [150, 60, 330]}
-    found = risk(
-        assets, curves(medians, 0.1, direction=SECTORS), None, hazard, directions=WESTERLY.assign(factor=levels)
-    )
-    expected = [(winds > strength * np.roll(medians, turn // 30)).any(axis=1).mean() for turn in assets["orientation"]]
+def test_directions_against_independent_sectors_with_known_laws():
+    """Each sector has a Gumbel law scaled by its factor. Only their product and the factors are given."""
+    factors, speeds = WESTERLY.factor.to_numpy(), np.linspace(10, 70, 200)
+
+    def rate(speed):
+        return -stats.gumbel_r.logcdf(speed / factors, 17, 2.5).sum(axis=1)
+
+    medians, turns = np.where(SECTORS == 90, 26, 40), [150, 60, 330]
+    strength = stats.lognorm.ppf((np.arange(20_000)[:, None] + 0.5) / 20_000, 0.1)
+    expected = [-np.expm1(-rate(strength * np.roll(medians, turn // 30))).mean() for turn in turns]
+    hazard = pd.DataFrame({"speed": speeds, "rate": rate(speeds[:, None])})
+    found = risk({"orientation": turns}, curves(medians, 0.1, direction=SECTORS), None, hazard, directions=WESTERLY)
     assert found.p_year.tolist() == pytest.approx(expected, rel=0.06)
-    assert expected[0] > 5 * expected[2]
+    assert expected[0] > 20 * expected[2]
 
 
 def test_an_orientation_turns_the_curves_clockwise():
