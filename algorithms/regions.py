@@ -89,7 +89,7 @@ class Regions:
         geod, areas = Geod(ellps="WGS84"), np.zeros(len(self))
         for index, shape in enumerate(self.shapes):
             for ring in rings_of(shape):
-                area = abs(geod.polygon_area_perimeter(*move(*_densified(*ring.T, step)))[0]) / 1e6
+                area = abs(geod.polygon_area_perimeter(*move(*densified(ring, step).T))[0]) / 1e6
                 areas[index] += area if _anticlockwise(ring) else -area
         return areas
 
@@ -121,7 +121,7 @@ class Regions:
         points, owners = [], []
         for index, shape in enumerate(self.shapes):
             for ring in (ring for part in shape.geoms for ring in (part.exterior, *part.interiors)):
-                points.append(geocentric(*move(*_densified(*np.array(ring.coords).T[:2], step))))
+                points.append(geocentric(*move(*densified(np.array(ring.coords), step).T)))
                 owners.append(np.full(len(points[-1]), index))
         if not points:
             raise InputError("The regions have no area. Give a layer of polygons.")

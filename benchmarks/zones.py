@@ -15,6 +15,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -44,7 +45,7 @@ def one_region() -> Regions:
     return Regions(["all"], [polygons_of(disc)], GRID.crs, pd.DataFrame({"v_ref": [28]}))
 
 
-CASES = {
+CASES: dict[str, Callable[[Raster], object]] = {
     "reading": lambda raster: [raster.read(window).sum() for window in GRID.windows(1024)],
     "zones, by default": zone_map,
     "zones, minimum area": lambda raster: zone_map(raster, min_area_km2=2000),

@@ -105,13 +105,13 @@ def borders_between(a: Surface, b: Surface, gap_km: float, *, dem: Raster | None
     found, metres = near.across(far, 1000 * gap_km)
     rows = np.flatnonzero(found >= 0)
     segments = near.take(rows)
-    altitudes = dem.interpolate(*segments.inside.T) if dem and (a.law or b.law) else None
-    first, zone_a = own.at(*segments.inside.T, altitudes)
-    second, zone_b = other.at(*segments.inside.T, altitudes)  # where they overlap, both are read at one place
+    lon, lat = segments.inside.T
+    altitudes = dem.interpolate(lon, lat) if dem and (a.law or b.law) else None
+    first, zone_a = own.at(lon, lat, altitudes)
+    second, zone_b = other.at(lon, lat, altitudes)  # where they overlap, both are read at one place
     apart = np.flatnonzero(np.isnan(second) & (zone_b < 0))
-    second[apart], zone_b[apart] = other.at(
-        *far.inside[found[rows[apart]]].T, None if altitudes is None else altitudes[apart]
-    )
+    lon, lat = far.inside[found[rows[apart]]].T
+    second[apart], zone_b[apart] = other.at(lon, lat, None if altitudes is None else altitudes[apart])
     # A point just inside the tip of a spike may miss the map.
     kept = np.flatnonzero(((zone_a >= 0) | ~np.isnan(first)) & ((zone_b >= 0) | ~np.isnan(second)))
     if swapped:

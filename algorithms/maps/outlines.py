@@ -112,7 +112,7 @@ class Outline:
     def _rings_from(self, marked: np.ndarray) -> list[np.ndarray]:
         """The segments of each ring that has a marked one, beginning there."""
         rings, first = np.unique(self.ring[marked], return_index=True)
-        starts, ends = (np.searchsorted(self.ring, each) for each in (rings, rings + 1))
+        starts, ends = np.searchsorted(self.ring, np.array([rings, rings + 1]))
         return [np.r_[mark:end, start:mark] for start, mark, end in zip(starts, np.flatnonzero(marked)[first], ends)]
 
     def _closest(self, points: np.ndarray, found: np.ndarray, reach: float) -> tuple[np.ndarray, np.ndarray]:

@@ -2,31 +2,27 @@
 
 from __future__ import annotations
 
-import math
-from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
 from shapely.geometry import MultiPolygon
 
 from ..defaults import OK, ZONE_STEP
 from ..errors import InputError
-from ..geodesy import metres_per_unit
 from ..monitor import LOG, Monitor, listing
 from ..raster import Raster
 from ..regions import Regions, polygons_of
-from ..zonedefaults import PERCENTILE, ZONE_GAP
+from ..zonedefaults import MIN_COVERAGE, PERCENTILE
+from .adjoining import raise_small_groups, without_overlaps
 from .cells import CellAreas, covered, on_grid
-from .zonerules import Limits, check_min_area, report_min_area, too_small, warn_of_error_raster
+from .zonerules import Limits, check_min_area, warn_of_error_raster
 from .zones import Zone
 
 NO_VALUE = "off the map, or over nodata"
-_WHOLE = 0.99  # a smaller coverage is warned of
-_OVERLAP = 0.001  # of a region; less is a sliver along a border
+MOSTLY_OFF, PARTLY_OFF = f"mostly {NO_VALUE}", f"partly {NO_VALUE}"
+_WHOLE = 0.999  # a smaller coverage is warned of
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +37,7 @@ class RegionZones:
 
     def unzoned(self) -> MultiPolygon:
         """The regions that have no value, less what a zone holds."""
-        land = self.regions.union(self.table.index[self.table.status == NO_VALUE])
+        land = self.regions.union(self.table.index[self.table.v_ref.isna()])
         for zone in self.zones:
             land = polygons_of(land.difference(zone.geometry))
         return land
@@ -55,12 +51,14 @@ def zone_regions(
     step: float = ZONE_STEP,
     breaks: Sequence[float] = (),
     min_area_km2: float = 0.0,
+    min_coverage: float = MIN_COVERAGE,
     monitor: Monitor = LOG,
 ) -> RegionZones:
     """Each region takes the upper limit above a percentile, by true area, of the unfiltered map in it.
 
-    Every cell that a region overlaps counts. Land without a value counts as the region's highest value. Neighbouring
-    regions of one zone that together stay under ``min_area_km2`` join their next higher neighbour, if they have one.
+    Every cell that a region overlaps counts. Land without a value counts as the region's highest value, and a region
+    with values on less than the share ``min_coverage`` gets no zone. Neighbouring regions of one zone that together
+    stay under ``min_area_km2`` join their next higher neighbour, if they have one.
     """
     if not (step > 0 and 0 < percentile <= 100):
         raise InputError("The step must be above 0, and the percentile above 0 and at most 100.")
@@ -77,16 +75,20 @@ def zone_regions(
             share = percentile / 100 / coverage if coverage else 1
             found[index] = _quantile(values, weights, share), values.min(), values.max(), coverage
     value, low, high, coverages = found.T
-    known = ~np.isnan(value)
-    if not known.any():
+    if np.isnan(value).all():
         raise InputError(f"No region lies on a value of {raster.name}. Check the CRS and the extent of both layers.")
+    if not (known := coverages >= min_coverage).any():
+        raise InputError(
+            f"{raster.name} covers at most {np.nanmax(coverages):.1%} of any region. Extend the map, clip the regions "
+            "to it, or lower MIN_COVERAGE."
+        )
 
     limits = Limits.spanning(low[known].min(), high[known].max(), step, breaks, raster.name)
     levels = np.zeros(len(regions), dtype=int)
     levels[known] = limits.levels(value[known])
     own = levels.copy()
     if min_area_km2:
-        _raise_small_groups(levels, regions, areas, limits, min_area_km2, monitor.part(0.4, 0.6))
+        raise_small_groups(levels, regions, areas, limits, min_area_km2, monitor.part(0.4, 0.6))
     limits.warn_if_passed(int(levels.max()), monitor)
     exceeded = np.where(known, 0.0, np.nan)
     for index in monitor.part(0.6, 0.8).each(np.flatnonzero(known)):
@@ -105,37 +107,13 @@ def zone_regions(
         coverage=np.nan_to_num(coverages),
         exceeded=exceeded,
         status=np.select(
-            [areas == 0, ~known, coverages < _WHOLE, levels > own],
-            ["no polygon", NO_VALUE, "partly off the map, or over nodata", "raised by the minimum area"],
+            [areas == 0, np.isnan(value), ~known, coverages < _WHOLE, levels > own],
+            ["no polygon", NO_VALUE, MOSTLY_OFF, PARTLY_OFF, "raised by the minimum area"],
             OK,
         ),
     )[["region", "zone", "v_ref", "value", "v_min", "v_max", "area_km2", "coverage", "exceeded", "status"]]
     _report(table, placed, raster, percentile, monitor)
     return RegionZones(_dissolve(regions, table, monitor.part(0.8, 1)), regions, table)
-
-
-def merged(regions: Regions, keys: Sequence[Hashable]) -> tuple[Regions, list[int]]:
-    """One region for each key, and the first of its rows."""
-    groups = defaultdict(list)
-    for index, key in enumerate(keys):
-        groups[key].append(index)
-    first = [rows[0] for rows in groups.values()]
-    shapes = [regions.union(rows) if len(rows) > 1 else regions.shapes[rows[0]] for rows in groups.values()]
-    table = None if regions.table is None else regions.table.iloc[first].reset_index(drop=True)
-    return Regions([regions.names[index] for index in first], shapes, regions.crs, table), first
-
-
-def without_overlaps(zones: Regions, what: str, monitor: Monitor) -> Regions:
-    """``zones`` come in falling order of value, so that the higher keeps an overlap."""
-    apart = zones.apart()
-    lost = [
-        name
-        for name, before, after in zip(zones.names, zones.shapes, apart.shapes)
-        if after.area < (1 - _OVERLAP) * before.area
-    ]
-    if lost:
-        monitor.warn(f"{what} overlap. There the higher zone holds, and these give way: {listing(lost)}.")
-    return apart
 
 
 def _sample(raster: Raster, placed: Regions, index: int, cells: CellAreas) -> tuple[np.ndarray, np.ndarray, float]:
@@ -160,36 +138,6 @@ def _quantile(values: np.ndarray, weights: np.ndarray, share: float) -> float:
     return float(values[order[np.searchsorted(below, share * below[-1] * (1 - 1e-6))]])
 
 
-def _raise_small_groups(
-    levels: np.ndarray, regions: Regions, areas: np.ndarray, limits: Limits, least: float, monitor: Monitor
-) -> None:
-    first, second = _neighbours(regions, too_small(areas, least) & (levels > 0), monitor)
-    before, kept = levels.copy(), []
-    for level in np.unique(levels[levels > 0]):
-        alike = (levels[first] == level) & (levels[second] == level)
-        links = coo_matrix((np.ones(alike.sum()), (first[alike], second[alike])), shape=(len(levels),) * 2)
-        groups = connected_components(links, directed=False)[1]
-        sizes = np.bincount(groups, areas)
-        for group in np.unique(groups[(levels == level) & too_small(sizes, least)[groups]]):
-            beside = levels[second[groups[first] == group]]
-            if (beside > level).any():
-                levels[groups == group] = beside[beside > level].min()
-            else:
-                kept.append((limits.value(level), float(sizes[group])))
-    report_min_area(least, float(areas[levels > before].sum()), kept, monitor)
-
-
-def _neighbours(regions: Regions, chosen: np.ndarray, monitor: Monitor) -> np.ndarray:
-    """Two rows: each chosen region, and each that shares more than a corner with it, across a sliver if need be."""
-    pairs, widest = [], 1000 * ZONE_GAP / metres_per_unit(regions.crs)
-    for index in monitor.each(np.flatnonzero(chosen)):
-        gap = min(widest, 0.01 * math.sqrt(regions.shapes[index].area))
-        grown = regions.shapes[index].simplify(gap / 10).buffer(gap, 2)
-        others = regions.meeting(index, gap)
-        pairs += [(index, other) for other in others if grown.intersection(regions.shapes[other]).area > 3 * gap**2]
-    return np.array(pairs, dtype=int).reshape(-1, 2).T
-
-
 def _dissolve(regions: Regions, table: pd.DataFrame, monitor: Monitor) -> list[Zone]:
     groups = [rows for _, rows in table.groupby("v_ref")][::-1]
     names = [f"the zone of {rows.v_ref.iloc[0]:g}" for rows in groups]
@@ -203,17 +151,18 @@ def _dissolve(regions: Regions, table: pd.DataFrame, monitor: Monitor) -> list[Z
 def _report(table: pd.DataFrame, placed: Regions, raster: Raster, percentile: float, monitor: Monitor) -> None:
     rule = "the maximum" if percentile == 100 else f"percentile {percentile:g}, by area,"
     monitor.info(f"Each region takes {rule} of the unfiltered map, over every cell that it overlaps.")
-    if len(lost := table[table.v_ref.isna()]):
+    if len(lost := table[table.value.isna()]):
         monitor.warn(
             f"These regions are off the map, over nodata or empty, and have no zone: {listing(lost.region)}. "
             "Extend the map to cover them."
         )
-    if len(partial := table[table.v_ref.notna() & (table.coverage < _WHOLE)].sort_values("coverage")):
-        shares = (f"{row.region} ({math.floor(100 * row.coverage)} %)" for row in partial.itertuples())
-        monitor.warn(
-            f"The map covers only part of {listing(shares)}. The rest counts as the highest value found in the region, "
-            "but may be higher still. Extend the map to cover it."
-        )
+    for status, outcome in (
+        (MOSTLY_OFF, "They get no zone. Extend the map, or lower MIN_COVERAGE."),
+        (PARTLY_OFF, "The rest counts as the highest value in the region, but may be higher still. Extend the map."),
+    ):
+        if len(partial := table[table.status == status].sort_values("coverage")):
+            shares = (f"{row.region} ({100 * row.coverage:.3g} %)" for row in partial.itertuples())
+            monitor.warn(f"The map covers only part of {listing(shares)}. {outcome}")
     _, dx, x_per_row, _, y_per_column, dy = raster.grid.transform
     small = np.array([shape.area for shape in placed.shapes]) < 0.999 * abs(dx * dy - x_per_row * y_per_column)
     if len(tiny := table[small & (table.coverage >= _WHOLE)]):

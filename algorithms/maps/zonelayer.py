@@ -17,7 +17,7 @@ from ..laws.law import HIGHEST, LOWEST
 from ..laws.reading import LawFields, ZoneLaw, read_laws
 from ..monitor import LOG, Monitor, listing
 from ..regions import Regions
-from .regionzones import merged, without_overlaps
+from .adjoining import merged, without_overlaps
 from .surfaces import ZoneSurface
 from .zonerules import CODES_FOR_MISSING
 

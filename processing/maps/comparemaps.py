@@ -171,5 +171,5 @@ def _surface(run: Run, name: str) -> Surface:
     path = layer.source().partition("|")[0]
     label = os.path.basename(path) if os.path.isfile(path) else layer.name()
     zones = zone_surface(read_regions(run, name), label, field=field, monitor=run.monitor)
-    titled = re.match(r"Zones of (\w+)", layer.metadata().title())  # version 0.1 wrote no field for the quantity
+    titled = re.match(r"Zones of (\w+)", layer.metadata().title())  # older zone layers have no field quantity
     return replace(zones, quantity=titled[1]) if titled and not zones.quantity else zones

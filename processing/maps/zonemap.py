@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
 from ...algorithms import defaults
-from ...algorithms.zonedefaults import PERCENTILE
+from ...algorithms.zonedefaults import MIN_COVERAGE, PERCENTILE
 from .. import parameters as p
 from ..base import Algorithm
 from . import zonestyles
@@ -28,7 +28,7 @@ class ZoneMap(Algorithm):
     clearly above v_ref.
 
     With regions, the zones follow their borders instead. Each region takes the maximum, or a percentile, of the
-    unfiltered map in it. A region without any value is kept, with an empty v_ref. The minimum area never lowers a
+    unfiltered map in it. A region mostly off the map is kept, with an empty v_ref. The minimum area never lowers a
     zone, and land above the top break gets a zone of its own.
     """
 
@@ -95,6 +95,18 @@ class ZoneMap(Algorithm):
                     "regions.",
                 ),
             ),
+            *p.advanced(
+                _optional(
+                    p.number(
+                        "MIN_COVERAGE",
+                        "Least share of a region on the map",
+                        MIN_COVERAGE,
+                        0,
+                        1,
+                        "A region that has values on less of its area gets no zone.",
+                    )
+                )
+            ),
             p.layer_output("OUTPUT", "Zones", p.POLYGONS, "A feature for each zone: zone, v_ref, v_min, v_max."),
             p.on_request(
                 p.layer_output(
@@ -127,20 +139,24 @@ class ZoneMap(Algorithm):
 
 
 def _by_regions(run: Run, raster: Raster, percentile: float, rules: dict[str, Any]) -> None:
-    from ...algorithms.maps.regionzones import NO_VALUE, merged, zone_regions
+    from ...algorithms.maps.adjoining import merged
+    from ...algorithms.maps.regionzones import NO_VALUE, PARTLY_OFF, zone_regions
     from ..regions import read_regions
 
     regions = read_regions(run, "REGIONS", "REGION_FIELD")
     regions = replace(regions, names=[name or f"row {row + 1}" for row, name in enumerate(regions.names)])
     if run.given("REGION_FIELD"):
         regions = merged(regions, regions.names)[0]
-    found = zone_regions(raster, regions, percentile=percentile, **rules)
+    elif regions.names == [str(row + 1) for row in range(len(regions))]:
+        run.monitor.info("The regions are called by their rows. REGION_FIELD gives them names.")
+    least = run.number("MIN_COVERAGE") if run.given("MIN_COVERAGE") else MIN_COVERAGE
+    found = zone_regions(raster, regions, percentile=percentile, min_coverage=least, **rules)
     table, shapes = _table(found.zones).assign(status=defaults.OK), [zone.geometry for zone in found.zones]
-    for zone in found.table.zone[found.table.status.str.startswith("partly")].unique():
-        table.loc[table.zone == zone, "status"] = "a region is partly off the map, or over nodata"
-    if (found.table.status == NO_VALUE).any():
+    for zone in found.table.zone[found.table.status == PARTLY_OFF].unique():
+        table.loc[table.zone == zone, "status"] = f"a region is {PARTLY_OFF}"
+    if not (unzoned := found.unzoned()).is_empty:
         table = table.astype({"zone": "Int64"}).reindex(range(len(table) + 1)).fillna({"status": NO_VALUE})
-        shapes.append(found.unzoned())
+        shapes.append(unzoned)
     _put(run, "OUTPUT", "Zones", raster, table, shapes, regions.crs)
     _put(run, "REGION_VALUES", "Regions in zones", raster, found.table, regions.shapes, regions.crs)
 

@@ -63,6 +63,7 @@ def test_each_option_reaches_the_zones(ramp, provinces, tmp_path):
     assert limits(REGIONS=provinces) == [24, 26, 30]
     assert limits(REGIONS=provinces, PERCENTILE=40) == [22, 24, 28]
     assert limits(REGIONS=provinces, MIN_AREA=10) == [24, 30]
+    assert limits(REGIONS=provinces, MIN_COVERAGE=0.8) == [24, 26]
     assert limits(BREAKS="23.5; 27") == [23.5, 27, 30]
     assert limits(BREAKS="23.5; 27", MIN_AREA=20) == [27, 30]
     with pytest.raises(QgsProcessingException, match="decimal points"):

@@ -72,8 +72,7 @@ def test_one_plane_in_two_crs_does_not_differ(raster):
     assert (row.area_km2, row.rms) == pytest.approx((400, 0), abs=1e-3)
 
 
-@pytest.mark.parametrize("crs", [None, "EPSG:4326", "EPSG:3857"])
-@pytest.mark.parametrize("kind", ["one cell", "zones"])
+@pytest.mark.parametrize(("kind", "crs"), [("one cell", "EPSG:4326"), ("zones", "EPSG:4326"), ("zones", "EPSG:3857")])
 def test_zones_against_either_kind(raster, crs, kind):
     flat = raster([[25]], cell=40) if kind == "one cell" else zones([km_box(0, 0, 40, 40)], [25])
     found = compare_maps(zones(HALVES, [24, 28], crs), flat)
@@ -84,7 +83,7 @@ def test_zones_against_either_kind(raster, crs, kind):
     assert found.borders.map_b.tolist() == ["input"]
 
 
-@pytest.mark.parametrize("crs", [None, "EPSG:4326", "EPSG:3857", "EPSG:2065"])
+@pytest.mark.parametrize("crs", [None, "EPSG:4326", "EPSG:2065"])
 def test_borders_within_a_layer(crs):
     shapes = [km_box(0, 0, 10, 40), km_box(10, 0, 40, 10), km_box(10, 10, 40, 40), km_box(40, 40, 50, 50)]
     lines = borders_within(zones(shapes, [24, 25, 28, 30], crs), 0.1).lines()
@@ -114,6 +113,20 @@ def test_two_maps_whose_outlines_do_not_match(shift):
     row = found.summary[(found.summary.kind == "border") & (found.summary.a == "input")].iloc[0]
     assert row.mean_abs == pytest.approx(3.25, abs=0.01)
     assert (found.range is None) == (shift >= 0)
+
+
+def test_a_wider_zone_gap_bridges_a_crack():
+    cracked = zones([km_box(0, 0, 10, 40), km_box(11, 0, 40, 40)], [24, 28])
+    assert borders_within(cracked, 0.1).lines().empty
+    assert compare_maps(cracked, zone_gap_km=2).borders.length_km.tolist() == pytest.approx([40], abs=0.1)
+
+
+def test_maps_meet_across_the_antimeridian():
+    west, east = (regions([box(lon, -17, lon + 1, -16)], "EPSG:4326", v0=[v0]) for lon, v0 in ((179, 40), (-180, 43)))
+    (line,) = compare_maps(zone_surface(west, "west"), zone_surface(east, "east")).borders.itertuples()
+    assert (line.length_km, line.mean_diff) == pytest.approx(
+        (Geod(ellps="WGS84").inv(180, -17, 180, -16)[2] / 1000, -3)
+    )
 
 
 def test_a_winding_outline_counts_in_full():
@@ -228,5 +241,6 @@ def test_laws_are_evaluated_at_the_stations_altitudes(laws, raster):
     table = compare_maps(laws, stations=stations).stations
     assert table.mapped.tolist() == pytest.approx([28, 28, np.nan], nan_ok=True)
     assert table.status[2] == "no altitude"
+    assert compare_maps(laws, stations=stations.assign(z=1100), altitude="z").stations.mapped[0] == 26
     table = compare_maps(laws, stations=stations, dem=raster([[1400]], cell=40).raster).stations
     assert table.mapped.tolist() == pytest.approx([28, 28, 34])

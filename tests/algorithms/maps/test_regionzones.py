@@ -79,6 +79,17 @@ def test_regions_off_the_map_or_over_nodata(zoned, log):
     assert "only part of C (50 %), B (75 %)" in log.warnings
 
 
+def test_a_region_mostly_off_the_map_gets_no_zone(zoned, log):
+    shapes = [km_box(0, 0, 9, 4), km_box(9, 0, 19, 4)]
+    found = zoned(shapes)
+    assert (found.table.value[1], found.table.status[1][:6]) == (29.5, "mostly")
+    assert [zone.geometry.area for zone in found.zones] + [found.unzoned().area] == pytest.approx([36e6, 40e6])
+    assert "B (10 %). They get no zone" in log.warnings
+    assert zoned(shapes, min_coverage=0.1).table.v_ref.tolist() == [30, 30]
+    with pytest.raises(InputError, match=r"at most 10\.0% of any region"):
+        zoned(shapes[1:])
+
+
 def test_the_higher_zone_keeps_an_overlap(zoned, log):
     low, high = zoned([km_box(0, 0, 6, 4), km_box(4, 0, 10, 4)]).zones
     assert (low.geometry.area, high.geometry.area) == pytest.approx((16e6, 24e6))
