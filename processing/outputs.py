@@ -13,13 +13,14 @@ from qgis.core import (
     QgsFeatureSink,
     QgsProcessingContext,
     QgsProcessingException,
+    QgsProcessingUtils,
 )
 
 from ..algorithms.errors import OutputError
 from ..algorithms.files import StagedFile
 from ..algorithms.monitor import Monitor
 from .layers import Features
-from .packing import layer_options, pack
+from .packing import is_better_on_disk, layer_options, pack
 from .presentation import Presentation, Product
 from .targets import PICTURES, check_file, check_table, target_file
 from .values import plain
@@ -63,6 +64,13 @@ class Outputs:
     def put(self, name: str, product: Product) -> None:
         if self.wants(name):
             self.products[name] = product
+            if name not in self._files and self._between_steps(name) and is_better_on_disk(product.features):
+                self._files[name] = StagedFile(QgsProcessingUtils.generateTempFilename(f"{name}.gpkg"))
+
+    def _between_steps(self, name: str) -> bool:
+        """Whether this is the layer in memory that a model makes up for a result that only its later steps use."""
+        made_up = f"memory:{self._algorithm.parameterDefinition(name).description()}"
+        return bool(self._parameters[name] == made_up)
 
     def commit(self, history: Sequence[str], monitor: Monitor) -> dict[str, Any]:
         results, presentations = {}, {}

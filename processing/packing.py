@@ -10,7 +10,7 @@ import numpy as np
 
 from ..algorithms import bulkload
 from ..algorithms.monitor import Monitor
-from . import fields
+from . import direct, fields
 from .geometries import Geometries
 from .layers import Features, unused
 
@@ -22,6 +22,11 @@ def layer_options(features: Features) -> list[str]:
     taken = {name.lower() for name in features.names}
     key = "fid" if _own_ids(features) is not None else unused("fid", taken)
     return [f"FID={key}", f"GEOMETRY_NAME={unused('geom', taken)}"]
+
+
+def is_better_on_disk(features: Features | None) -> bool:
+    """Whether a GeoPackage would be quicker than a layer in memory, and have just the same fields."""
+    return features is not None and len(features.frame) >= direct.LEAST_ROWS and _own_ids(features) is not None
 
 
 def pack(features: Features, path: Path, monitor: Monitor) -> bool:

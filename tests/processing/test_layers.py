@@ -230,3 +230,13 @@ def test_filters_edits_and_virtual_fields_count_in_a_large_table(tmp_path, monke
     assert values(copied(edited, "TEMPORARY_OUTPUT"), "a") == [[7], [2]]
     assert values(copied(virtual, "TEMPORARY_OUTPUT"), "ab") == [[1, 2], [2, 4]]
     edited.rollBack()
+
+
+def test_a_large_result_between_a_models_steps_is_a_file_with_the_same_fields(tmp_path, monkeypatch):
+    monkeypatch.setattr(direct, "LEAST_ROWS", 2)
+    between = p.layer_output("OUTPUT", "Out", p.POLYGONS, "Out.").generateTemporaryDestination()
+    in_memory = layer_of("Polygon", ["a:integer"], [[1], [2]], [SQUARE] * 2)
+    for given, provider in ((in_memory, "memory"), (copied(in_memory, tmp_path / "a.gpkg"), "ogr")):
+        layer = copied(given, between)
+        assert (layer.providerType(), layer.fields().names()) == (provider, given.fields().names())
+        assert values(layer, "a") == [[1], [2]]
