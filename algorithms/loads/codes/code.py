@@ -118,7 +118,7 @@ class ReturnLaw:
 
 @dataclass(frozen=True)
 class Code:
-    """What a code file holds. A code without ``zones`` needs a basic speed. Without ``charts``, a class is a category."""
+    """What a code file holds. Without ``zones`` it needs a basic speed; without ``charts`` a class is a category."""
 
     name: str
     action: str

@@ -12,12 +12,10 @@ from scipy.spatial import cKDTree
 from shapely import vectorized
 
 from ...geodesy import geocentric
-from ...regions import _densified
 from .code import Circle
 
 KM_A_DEGREE = 111.2
 _STEP = 0.1 / KM_A_DEGREE  # between an outline's points, so a distance is at most 50 m too long
-_SPARSE, _NEAR_KM = 16, 5.0  # from this far, every 16th point is as good: within 65 m
 
 
 class Outline:
@@ -27,31 +25,33 @@ class Outline:
         self.points = points
 
     @classmethod
-    def of(cls, rings: Iterable[Any]) -> Outline:
-        lines = (np.column_stack(_densified(*np.asarray(ring.coords).T[:2], _STEP)) for ring in rings)
-        return cls(np.concatenate([np.empty((0, 2)), *lines]))
+    def along(cls, edges: np.ndarray) -> Outline:
+        """From ``edges_of``."""
+        spans = edges[:, 1] - edges[:, 0]
+        counts = np.ceil(np.hypot(*spans.T) / _STEP).astype(int)
+        edge = np.repeat(np.arange(len(edges)), counts)
+        share = (np.arange(len(edge)) - (np.cumsum(counts) - counts)[edge]) / counts[edge]
+        return cls(edges[edge, 0] + share[:, None] * spans[edge])
+
+    @cached_property
+    def places(self) -> np.ndarray:
+        return geocentric(*self.points.T)
 
     @cached_property
     def _tree(self) -> cKDTree:
-        return cKDTree(geocentric(*self.points.T), balanced_tree=False)
-
-    @cached_property
-    def _sparse(self) -> cKDTree:
-        return cKDTree(geocentric(*self.points[::_SPARSE].T), balanced_tree=False)
+        return cKDTree(self.places, balanced_tree=False)
 
     def km(self, places: np.ndarray, within: float = np.inf) -> np.ndarray:
         """The distance from each ``geocentric`` place; infinite if it is more than ``within`` km."""
         if not (len(self.points) and len(places)):
             return np.full(len(places), np.inf)
-        gap = _SPARSE * _STEP * KM_A_DEGREE
-        km = self._sparse.query(places, distance_upper_bound=1000 * (within + gap))[0] / 1000
-        if (near := km < _NEAR_KM + gap).any():
-            km[near] = self._tree.query(places[near])[0] / 1000
-        return np.where(km <= within, km, np.inf)
+        return self._tree.query(places, distance_upper_bound=1000 * within)[0] / 1000
 
 
-def rings_of(shape: Any) -> list[Any]:
-    return [ring for part in shape.geoms for ring in (part.exterior, *part.interiors)]
+def edges_of(shape: Any) -> np.ndarray:
+    """A MultiPolygon's edges, as [edge, start or end, longitude or latitude]."""
+    rings = [np.asarray(ring.coords)[:, :2] for part in shape.geoms for ring in (part.exterior, *part.interiors)]
+    return np.concatenate([np.empty((0, 2, 2)), *(np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings)])
 
 
 def inside(shape: Any, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
