@@ -21,7 +21,8 @@ class PressureCoefficients(Algorithm):
 
     The pressures are in Pa: w_cm by the Cook-Mayne route, w_gust by the gust factor and the pseudo-steady coefficient,
     and w_mean by the gust factor and the mean coefficient. With a station's climate, peak_cal and w_cal are for the
-    fractile at which the load has the same return period as the speed.
+    fractile at which the load has the same return period as the speed. That counts one peak in the year's strongest
+    wind, so think twice before you design for less than the 78 %.
 
     The peaks depend on the sampling rate, the length scale and both speeds. What you leave out is assumed, with a
     warning, and is listed in the field assumed.

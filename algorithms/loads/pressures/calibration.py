@@ -127,7 +127,8 @@ def _climate(row: pd.DataFrame, station: str) -> Climate:
     kind = kind or ("GEV" if number("shape", 0) else GUMBEL.name)
     if kind not in FAMILIES or (sample and sample not in _BLOCKS) or tail == "Minima":
         raise InputError(f"The climate is a fit of {kind} to {tail or sample}. Give Fit extremes' output for maxima.")
-    family, winds = FAMILIES[kind], []
+    family = FAMILIES[kind]
+    winds: list[_Winds] = []
     for names in (("location", "scale", "shape", "rate"), ("loc_ts", "scale_ts", "shape_ts", "rate_ts")):
         location, scale, shape = number(names[0]), number(names[1]), number(names[2], 0)
         if winds and np.isnan(scale):

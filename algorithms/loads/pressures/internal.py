@@ -19,7 +19,7 @@ from .layouts import FULL_TIME, tap_id
 from .modes import series_table
 from .peaks import PeakOptions, gust_loading_factor, peak_table
 from .records import Record
-from .response import leaky_response, opening_response, sudden_opening
+from .response import storm_response, sudden_opening
 from .scaling import Assumptions, Tunnel
 from .site import Site
 from .taps import Averaging, Element, Taps, elements
@@ -205,12 +205,9 @@ def _respond(
     front = np.asarray(driving[opening])
     back = np.asarray(driving[leeward] if leeward else _leeward(building, outside, assumed))
     pushing = driving[roof[0]] if outside.roof_pushes else None
-    if building.dominant:
-        if building.helmholtz_frequency > 0.5 / step:
-            assumed.warn("The resonance is faster than the samples can show, so the series cannot excite it.")
-        cpi = opening_response(building, speed, front, step, roof=pushing, monitor=monitor.part(0, 0))
-    else:
-        cpi = leaky_response(building, speed, front, back, step, roof=pushing, monitor=monitor.part(0, 0))
+    if building.dominant and building.helmholtz_frequency > 0.5 / step:
+        assumed.warn("The resonance is faster than the samples can show, so the series cannot excite it.")
+    cpi = storm_response(building, speed, front, back, step, roof=pushing, monitor=monitor.part(0, 0))
     row.update(cp_opening=front.mean(), cp_leeward=back.mean(), std_ratio=cpi.std() / front.std(), status=OK)
     found = [Element(name, name, np.nan, 0, (np.nan,) * 3, own) for name, own in ((OUTSIDE, front), (INSIDE, cpi))]
     for name in roof:

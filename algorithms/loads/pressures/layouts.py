@@ -10,13 +10,11 @@ import numpy as np
 import pandas as pd
 
 from ... import columns
-from ...delimited import parse_table, read_rows, table_header
 from ...errors import InputError
 from ...monitor import Monitor, listing
+from .headers import TAP, VALUE, is_a_clock
 
-TAP = ("tap", "tap_id", "tapid", "tap_no", "tap_number", "sensor", "channel")
 FULL_TIME = "full_time"  # seconds at full scale, as our own series have them
-_VALUE = ("cp", "c_p", "cpe", "value", "values", "coefficient", "pressure_coefficient", "pressure", "p")
 _TIME = (FULL_TIME, "time", "t", "time_s", "t_s", "seconds", "time_ms", "t_ms")
 _DIRECTION = ("direction", "wind_direction", "wind_dir", "dir", "angle", "wind_angle", "azimuth", "theta", "aoa")
 _COUNTER = ("sample", "index", "step", "row", "n", "no", "i", "fid", "id", "frame", "scan")
@@ -25,7 +23,6 @@ _NO_TAP = re.compile(
     r"|area|panel|run|test|model"
 )
 _SECONDS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3}
-_NUMBER = r"[+-]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _ANGLE = r"(\d{1,3}(?:[.p]\d+)?)"
 _DIRECTION_IN_A_NAME = re.compile(
     r"(?<![a-z])(?:wind[ _-]?)?(?:wind|wd|direction|dir|angle|ang|azimuth|az|theta|aoa|deg)(?:[ _=]+(-)|[ _=-]*)"
@@ -76,45 +73,6 @@ def tap_id(name: str) -> str:
     return found[1] if found else re.sub(r"(?i) *[(\[](-|k?pa|cp)[)\]]$", "", name.strip())
 
 
-def table_of(text: str, name: str) -> pd.DataFrame:
-    """Also where spaces part the columns, or no header names them; they are then numbered from 1."""
-    text = _with_header(text)
-    header = table_header(text)
-    if header and not text.startswith(("#", "sep=")) and not set(header.keys) & set(TAP):
-        rows, damaged = read_rows(text, header, as_text=False)
-        if not damaged and all(dtype.kind in "fi" for dtype in rows.dtypes):
-            return rows
-    return parse_table(text, name)
-
-
-def _with_header(text: str) -> str:
-    lines = [line for line in text[:200_000].split("\n") if line.strip() and not line.lstrip().startswith("#")][:60]
-    body = lines[len(lines) // 2 : -1]
-    if not body:
-        return text
-    if all(re.fullmatch(rf"\s*{_NUMBER}(\s+{_NUMBER})+\s*", line) and "\t" not in line for line in body):
-        text = re.sub(r"(?m)^ +| +$", "", re.sub(r"(?m)^# *(?=.*\n *[-+.\d])", "", text))
-        return _with_header(re.sub(r" +(?![ (\[])", "\t", text))
-    if all(re.fullmatch(r"\s*[+-]?\d+(,\d+([eE][+-]?\d+)?)?\s*", line) for line in body):
-        if "," in lines[0] and not re.fullmatch(rf"\s*{_NUMBER}\s*", lines[0]):
-            return text
-        text, lines = text.replace(",", "."), [line.replace(",", ".") for line in lines]  # one column, decimal commas
-    separator = next((mark for mark in ";\t|," if mark in lines[-2]), ",")
-    cells = [cell.strip() for cell in lines[0].rstrip(separator).split(separator)]
-    ids = all(cell.isdigit() for cell in cells) and len(set(cells)) == len(cells) and (len(cells) > 1 or int(cells[0]))
-    if not all(re.fullmatch(_NUMBER, cell) for cell in cells) or ids:
-        return text
-    start = text.index(lines[0]) if text.startswith(lines[0]) else text.index(f"\n{lines[0]}") + 1
-    above = text[:start].strip().rpartition("\n")[2].lstrip("# ")
-    if len(cells) > 1 and len(above.split(separator)) == len(cells):
-        return f"{above}\n{text[start:]}"
-    first = columns.numbers(pd.Series([line.split(separator)[0] for line in lines[:-1]]))[0]
-    steps = np.diff(first)
-    timed = len(cells) > 1 and (steps > 0).all() and np.ptp(steps) < 0.6 * steps.mean()
-    names = ["value"] if len(cells) - timed == 1 else [str(at + 1) for at in range(len(cells) - timed)]
-    return separator.join(["sample" if (steps == 1).all() else "time"] * bool(timed) + names) + "\n" + text[start:]
-
-
 def columns_of(table: pd.DataFrame, parts: tuple[str, ...], factor: float, monitor: Monitor) -> Iterator[Column]:
     """``parts`` is the file's path, which gives the tap and the direction that the table does not."""
     name = "/".join(parts)
@@ -122,6 +80,8 @@ def columns_of(table: pd.DataFrame, parts: tuple[str, ...], factor: float, monit
     if table.columns.has_duplicates:
         twice = listing(table.columns[table.columns.duplicated()].unique())
         raise InputError(f"{name} has several columns named {twice}. Give each tap its own name.")
+    if len(table.columns) > max(len(table), 50):
+        raise InputError(f"{name} has more columns than rows. Turn it round, so that each tap has a column.")
     long, time, turned, counter = (
         next((c for key in names for c in table.columns if columns.key(c) == key and tap_id(c) == c.strip()), None)
         for names in (TAP, _TIME, _DIRECTION, _COUNTER)
@@ -129,9 +89,9 @@ def columns_of(table: pd.DataFrame, parts: tuple[str, ...], factor: float, monit
     rest = [c for c in table.columns if c not in (long, time, turned) and not _counts(c, table[c])]
     taps = [c for c in rest if not _NO_TAP.fullmatch(columns.key(c))]
     if long:
-        taps = [c for key in _VALUE for c in taps if columns.key(c) == key][:1]
+        taps = [c for key in VALUE for c in taps if columns.key(c) == key][:1]
     values = {c: columns.numbers(table[c]) for c in taps}
-    taps = [c for c in taps if 2 * values[c][1].sum() <= len(table) and not _is_a_clock(values[c][0])]
+    taps = [c for c in taps if 2 * values[c][1].sum() <= len(table) and not _is_time(values[c][0])]
     if not taps or len(table) < 3:
         raise NoSeries(f"{name} has no column of pressure coefficients")
     if ignored := [c for c in rest if c not in taps]:
@@ -158,7 +118,7 @@ def columns_of(table: pd.DataFrame, parts: tuple[str, ...], factor: float, monit
             own = values[c][0][rows]
             if len(groups) > 1 and not long and np.isnan(own).all():  # not measured in this direction
                 continue
-            generic = len(taps) == 1 and columns.key(c) in _VALUE and not tap_id(c)[-1].isdigit()
+            generic = len(taps) == 1 and columns.key(c) in VALUE and not tap_id(c)[-1].isdigit()
             yield Column(
                 tap_id(tap) if long else own_tap if generic or (len(taps) == 1 and _names_a_tap(parts)) else tap_id(c),
                 np.nan if direction < 0 else float(direction),
@@ -174,10 +134,9 @@ def _counts(name: str, cells: pd.Series) -> bool:
     return columns.key(name) in _COUNTER and not (columns.numbers(cells)[0] % 1 > 0).any()
 
 
-def _is_a_clock(values: np.ndarray) -> bool:
-    """Time, under a name that we do not know."""
-    steps = np.diff(values[:100])
-    return len(steps) > 1 and bool((steps > 0).all() and np.ptp(steps) < 0.6 * steps.mean() and values[-1] > 3)
+def _is_time(values: np.ndarray) -> bool:
+    """Under a name that we do not know."""
+    return is_a_clock(values) and values[-1] > 3
 
 
 def _names_a_tap(parts: tuple[str, ...]) -> bool:

@@ -57,7 +57,8 @@ def decompose(values: ArrayLike, areas: ArrayLike | None = None) -> Modes:
     series = np.asarray(values, dtype=float)
     if series.ndim != 2 or len(series) < 2 or not np.isfinite(series).all() or not np.ptp(series, axis=0).any():
         raise InputError("The series have no modes. Give varying numbers without gaps, in a column for each tap.")
-    weights = np.ones(series.shape[1]) if areas is None else np.asarray(areas, dtype=float) / np.mean(areas)
+    weights = np.ones(series.shape[1]) if areas is None else np.asarray(areas, dtype=float)
+    weights = weights / weights.mean()
     root = np.sqrt(weights)
     eigenvalues, vectors = np.linalg.eigh(np.atleast_2d(np.cov(series, rowvar=False)) * np.outer(root, root))
     shapes = vectors[:, ::-1] / root[:, None]

@@ -15,7 +15,8 @@ from ...errors import InputError
 from ...files import PathLike
 from ...monitor import LOG, Monitor, listing
 from ...unpacking import Member, is_wanted, members
-from .layouts import Column, NoSeries, columns_of, named, table_of
+from .headers import table_of
+from .layouts import Column, NoSeries, columns_of, named
 from .records import Record
 
 _Source = tuple[tuple[str, ...], Union[Path, Member]]

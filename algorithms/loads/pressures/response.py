@@ -16,6 +16,7 @@ _MOST_STEPS = 100  # between two samples; a resonance that needs more lies far a
 _LEAK_STEP, _MOST_LEAK_STEPS = 0.2, 6
 _BATCH = 2000
 _SUDDEN_SAMPLES = 4000
+_STORM = 60.0  # s
 
 
 def opening_response(
@@ -89,6 +90,31 @@ def leaky_response(
             low, high = min(base, one, other), max(base, one, other)
             found.append(brentq(imbalance, low, high, (base, reach, one, other), 1e-9) if low < high else low)
     return np.array(found[::parts]) + pushed
+
+
+def storm_response(
+    building: Building,
+    speed: float,
+    windward: np.ndarray,
+    leeward: np.ndarray,
+    step: float,
+    *,
+    roof: np.ndarray | None = None,
+    monitor: Monitor = LOG,
+) -> np.ndarray:
+    """Cpi by the building's model, in a wind that was blowing before the record began.
+
+    The first tenth is run backwards as a lead-in, or a slow building would keep its start as a false peak. A record
+    under a minute is taken as an event of its own, and starts from rest at its first value.
+    """
+    lead = len(windward) // 10 if len(windward) * step >= _STORM else 0
+    initial = building.steady(windward.mean(), leeward.mean()) if lead else None
+    order = np.abs(np.arange(-lead, len(windward)))
+    front, back = windward[order], np.broadcast_to(leeward, windward.shape)[order]
+    roof = None if roof is None else roof[order]
+    if building.dominant:
+        return opening_response(building, speed, front, step, initial=initial, roof=roof, monitor=monitor)[lead:]
+    return leaky_response(building, speed, front, back, step, initial=initial, roof=roof, monitor=monitor)[lead:]
 
 
 def sudden_opening(

@@ -12,7 +12,8 @@ from ... import columns
 from ... import pressuredefaults as defaults
 from ...errors import InputError, check_choice
 from ...monitor import listing
-from .layouts import TAP, tap_id
+from .headers import TAP
+from .layouts import tap_id
 from .records import Record
 from .scaling import Assumptions, averaging_time, check_positive, moving_average
 

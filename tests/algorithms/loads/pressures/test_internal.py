@@ -181,3 +181,10 @@ def test_the_opening_is_driven_by_its_series_whatever_the_roofs_area():
     ]
     assert rows[0].cpi_max[0] == rows[1].cpi_max[0]
     assert rows[0].net_min[0] < rows[1].net_min[0]
+
+
+@pytest.mark.parametrize("building", [Building(50_000, 0.1), Building(50_000, 0.1, 0.05)])
+def test_a_gust_at_the_very_start_is_no_peak_in_a_slow_building(building):
+    record = Record.of({"wall": 0.7 + 0.6 * np.cos(np.arange(2000) * 2 * np.pi / 10)}, 0)
+    row = internal_pressure(building, Site(U), records=[record], **OPTIONS).summary.iloc[0]
+    assert row.cpi_max - row.cpi_min < 0.05

@@ -201,3 +201,23 @@ def test_a_tap_named_n_is_a_tap_and_a_clock_in_another_language_is_none(log):
     table = pd.DataFrame({"Zeit": np.arange(N) / 10, "row": range(N), "N": TRUTH[0]["7"], "I": TRUTH[0]["12"]})
     assert list(next(read_records(table, monitor=log)).series) == ["I", "N"]
     assert "the column Zeit" in log.warnings
+
+
+@pytest.mark.parametrize(("top", "end"), [("value", ""), ("Tap 7, run 2\n\nCp\n[-]", ","), ("# simulated", " ")])
+def test_an_empty_line_in_a_single_column_keeps_the_rest_in_step(top, end, tmp_path):
+    cells = [f"{value}{end}" for value in TRUTH[0]["7"]]
+    (tmp_path / "tap7dir0.txt").write_text("\n".join([top, *cells[:20], "", *cells[21:], "", ""]))
+    cp = next(read_records(tmp_path)).series["7"]
+    assert np.delete(cp, 20) == pytest.approx(np.delete(TRUTH[0]["7"], 20))
+
+
+def test_a_row_for_each_tap_is_refused(tmp_path):
+    np.savetxt(tmp_path / "dir0.txt", RNG.normal(size=(120, 300)), fmt="%.3f")
+    with pytest.raises(InputError, match="more columns than rows"):
+        list(read_records(tmp_path))
+
+
+@pytest.mark.parametrize("first", ["", "NaN"])
+def test_a_missing_first_value_is_no_header(first, tmp_path):
+    (tmp_path / "tap7dir0.txt").write_text("\n".join(["value", first, *map(str, TRUTH[0]["7"][1:])]))
+    assert next(read_records(tmp_path)).series["7"][1:] == pytest.approx(TRUTH[0]["7"][1:])
