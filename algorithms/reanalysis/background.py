@@ -18,21 +18,23 @@ from ..extremes.method import OBRE
 from ..files import PathLike
 from ..monitor import LOG, Monitor
 from ..raster import Grid, Raster
-from ..reanalysis_choices import HEIGHT, SOURCES, WHOLE_YEAR
-from .balance import Balance
+from ..reanalysis_choices import HEIGHT, LEVELS, PRESSURE, SOURCES, WHOLE_YEAR
+from .balance import FASTEST, Balance
 from .coverage import Year, usable_years, within
 from .files import Reanalysis
 from .maxima import YearlyMaps
 from .sources import Source, choose, prepare
-from .winds import REACH
 
 _FITTED_AT_ONCE = 100_000  # nodes × years
 _MOST_UNBALANCED = 0.5  # of a node's year
-_UNREACHED, _UNBALANCED, _GAPS = REASONS = (
-    f"no level above the ground lies within {REACH:g} m of the height at some time. Download more levels",
-    "the approximation breaks down at over half of the times. Smooth the pressure, or use the geostrophic wind",
-    "too many values are missing",
+_UNBALANCED = (
+    "the approximation breaks down at over half of the times. Smooth the pressure, or use the geostrophic wind"
 )
+_GAPS = "too many values are missing"
+_SPOILT = {
+    LEVELS: "at some time no level above the ground lies near the height. Download more levels",
+    PRESSURE: f"the geostrophic wind passes {FASTEST:g} m/s, as over mountains. Smooth the pressure",
+}
 
 
 @dataclass(frozen=True)
@@ -108,6 +110,9 @@ def background_field(
             rows = slice(top, top + band)
             stack = np.stack([maps.rows(year.year, rows) for year in years], axis=1)
             speeds, least = _maxima(stack, years, maps.seen, options.min_completeness, lost)
+            if (spoilt := np.isinf(stack[0]).any(axis=0)).any():  # without its stormy years, the fit would be low
+                failures[_SPOILT[name]] += int(spoilt.sum())
+                speeds[:, spoilt] = np.nan
             speeds = _corrected(source.at_reference(speeds, rows), years, options.disjunct)
             results[:, rows] = _fit(speeds, options, failures)
             whole, unbalanced = whole and least >= WHOLE_YEAR, unbalanced + float(stack[2].sum(dtype=float))
@@ -138,8 +143,8 @@ def _maxima(
     completeness = np.array([year.completeness for year in years])[:, None, None] * (1 - missing / times)
     empty = missing == times
     left_out = np.broadcast_to(empty.all(axis=0), empty.shape).copy()  # such nodes are masked, not short of years
-    faults = np.isinf(highest), unbalanced > _MOST_UNBALANCED * times, empty | (completeness < min_completeness)
-    for reason, fault in zip(REASONS, faults):
+    faults = {_UNBALANCED: unbalanced > _MOST_UNBALANCED * times, _GAPS: empty | (completeness < min_completeness)}
+    for reason, fault in faults.items():
         if count := np.count_nonzero(fault & ~left_out):
             lost[reason] += count
         left_out |= fault

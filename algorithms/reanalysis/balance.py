@@ -16,6 +16,7 @@ from .nodes import Nodes
 HIGHEST_LATITUDE = 88.0  # the meridians crowd together beyond
 # Both approximations need an ageostrophic wind well below the geostrophic. Light winds are let through.
 _AGEOSTROPHIC_SHARE, _AGEOSTROPHIC_SPEED = 0.5, 3.0
+FASTEST = 150.0  # m/s; a geostrophic wind beyond is made by the reduction to sea level, or by a tropical cyclone
 _LEAST_DETERMINANT = 0.25  # over f²; at 0 the semi-geostrophic equations have no solution
 
 
@@ -69,7 +70,8 @@ def balanced_wind(
         return north(values) * -per_force, east(values) * per_force
 
     ug, vg = geostrophic(np.subtract(pressure, 101_325, dtype=kind))
-    u, v, broken = ug, vg, np.zeros(ug.shape, dtype=bool)
+    squares = ug**2 + vg**2
+    u, v, broken = ug, vg, squares > FASTEST**2
     if balance.approximation != GEOSTROPHIC:
         f, turning = np.where(usable, f, np.nan).astype(kind), (np.tan(lat) / EARTH_RADIUS).astype(kind)
         ug_t, vg_t = (0.0, 0.0) if tendency is None else geostrophic(tendency)
@@ -78,11 +80,11 @@ def balanced_wind(
             u, v = ug - (vg_t + ug * vg_x + vg * vg_y) / f, vg + (ug_t + ug * ug_x + vg * ug_y) / f
         else:
             determinant, least = ug_x * vg_y + (f - ug_y) * (f + vg_x), _LEAST_DETERMINANT * f**2
-            broken = (determinant < least) | ((2 * f + vg_x - ug_y) * f < 0)
+            broken |= (determinant < least) | ((2 * f + vg_x - ug_y) * f < 0)
             first, second, determinant = -f * vg - ug_t, f * ug - vg_t, np.maximum(determinant, least)
             u = (first * vg_y + (f - ug_y) * second) / determinant
             v = (ug_x * second - (f + vg_x) * first) / determinant
-        limit = np.maximum(_AGEOSTROPHIC_SHARE**2 * (ug**2 + vg**2), _AGEOSTROPHIC_SPEED**2)
+        limit = np.maximum(_AGEOSTROPHIC_SHARE**2 * squares, _AGEOSTROPHIC_SPEED**2)
         broken |= (u - ug) ** 2 + (v - vg) ** 2 > limit
     outside = ~balance.applies(nodes.lat)
     u[..., outside, :], v[..., outside, :], broken[..., outside, :] = np.nan, np.nan, False

@@ -18,6 +18,8 @@ from ..stations.series import HOUR
 from .jobs import Job, year_of, year_start
 from .variables import stamp
 
+_MOST_COVERED = 2 * LONGEST_STEP  # hours that one value may stand for; daily values are means, or miss the storms
+
 
 @dataclass(frozen=True)
 class Year:
@@ -44,7 +46,7 @@ def years_of(jobs: Sequence[Job], start_month: int) -> list[Year]:
         times = np.sort(np.concatenate(parts[year]))
         gaps = np.diff(times, append=times[0] + end - start)
         step = float(np.sort(gaps)[(len(gaps) - 1) // 2]) if len(gaps) > 1 else HOUR
-        share = np.minimum(gaps, min(step, 24 * HOUR)).sum() / (end - start)
+        share = np.minimum(gaps, min(step, _MOST_COVERED * HOUR)).sum() / (end - start)
         label = str(year) if start_month == 1 else f"{year}/{(year + 1) % 100:02d}"
         found.append(Year(year, label, step / HOUR, float(share)))
     return found
@@ -57,15 +59,13 @@ def usable_years(
     years, needed = years_of(jobs, start_month), max(min_years, FEWEST_VALUES)
     record = f"The files run from {stamp(jobs[0].times[0])} to {stamp(max(job.times[-1] for job in jobs))}"
     kept = [year for year in years if year.completeness >= min_completeness]
-    sparse = [year for year in kept if year.step > 2 * LONGEST_STEP]
-    kept = [year for year in kept if year not in sparse]
-    if sparse:
-        problem = f"In {listing(year.label for year in sparse)} the values are {sparse[0].step:g} h apart or more"
-        if len(kept) < needed:
-            raise InputError(f"{problem}: they are means, or miss the storms. Give values every 6 hours or more often.")
-        monitor.warn(f"{problem}, so those years are left out.")
     if len(kept) < needed:
-        remedy = "Give more whole years."
+        remedy, longest = (
+            "Give more whole years.",
+            max((year.step for year in years if year.completeness > 0.1), default=0),
+        )
+        if longest > _MOST_COVERED:
+            remedy = f"Values {longest:g} h apart are means, or miss the storms: give them every 6 h or more often."
         if sum(year.completeness >= min_completeness for year in years_of(jobs, 1)) >= needed:
             remedy = "There are enough calendar years: set START_MONTH to 1."
         elif len(years) >= FEWEST_VALUES:
@@ -77,7 +77,8 @@ def usable_years(
             remedy += f" For a trial that is no design value, lower {' and '.join(changes)}."
         raise InputError(
             f"{record}, and hold {len(kept)} whole years, where {needed} are needed. A part-year may lack its worst "
-            f"storm, so a year counts from a coverage of {min_completeness * 100:g} %. Coverage: {listing(years)}. {remedy}"
+            f"storm, so a year counts from a coverage of {min_completeness * 100:g} %. Coverage: {listing(years)}. "
+            f"{remedy}"
         )
     steps = sorted({year.step for year in kept})
     monitor.info(f"{record}. {len(kept)} years are used, with values every {listing(f'{step:g}' for step in steps)} h.")

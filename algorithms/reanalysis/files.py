@@ -98,7 +98,7 @@ class Reader:
 
     def field(self, variable: Variable, time: int, level: float | None = None) -> np.ndarray:
         """Values by [row, column], in SI units."""
-        return variable.unpack(self.stored(variable, np.array([time]), () if level is None else (level,))[0, 0])[0]
+        return variable.unpack(self.stored(variable, np.array([time]), () if level is None else (level,))[0, 0])
 
     def close(self) -> None:
         while self._open:
@@ -123,9 +123,10 @@ def _files_in(folder: Path) -> Iterator[Path]:
     """Those that are NetCDF or GRIB by their content, or that claim to be."""
     for path in folder.rglob("*"):
         hidden = any(part.startswith(".") for part in path.relative_to(folder).parts)
-        if path.is_file() and not hidden and path.suffix.lower() != ".idx":
-            if path.suffix.lower() in _SUFFIXES or (os.access(path, os.R_OK) and _format(path)):
-                yield path
+        if hidden or path.suffix.lower() == ".idx" or not path.is_file():
+            continue
+        if path.suffix.lower() in _SUFFIXES or (os.access(path, os.R_OK) and _format(path)):
+            yield path
 
 
 def _describe(path: str, notes: list[str]) -> list[Variable]:

@@ -19,6 +19,7 @@ _AT_THE_SURFACE = {
     **{"SP": "sp", "PRES": "sp", "FSR": "fsr", "SFCR": "fsr"},
 }
 _TABLE_228 = {"246": "u100", "247": "v100"}  # of ECMWF, which GDAL does not name
+_TAGS = ("GRIB_ELEMENT", "GRIB_SHORT_NAME", "GRIB_COMMENT", "GRIB_UNIT", "GRIB_VALID_TIME", "GRIB_FORECAST_SECONDS")
 _LONGEST_LEAD = 24 * 3600
 
 
@@ -81,11 +82,9 @@ class GribFile:
         return stored
 
     def _bands(self) -> list[tuple[int, dict[str, str], str]]:
-        tags = ("GRIB_ELEMENT", "GRIB_SHORT_NAME", "GRIB_COMMENT", "GRIB_UNIT")
-        tags += ("GRIB_VALID_TIME", "GRIB_FORECAST_SECONDS")  # type: ignore[assignment]
         bands = ((number, self._file.GetRasterBand(number)) for number in range(1, self._file.RasterCount + 1))
         return [
-            (number, {tag: band.GetMetadataItem(tag) or "" for tag in tags}, band.GetDescription())
+            (number, {tag: band.GetMetadataItem(tag) or "" for tag in _TAGS}, band.GetDescription())
             for number, band in bands
         ]
 

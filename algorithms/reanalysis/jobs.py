@@ -1,4 +1,4 @@
-"""Dividing the files into jobs, so that each time is read once, and a job into blocks that fit in memory."""
+"""Dividing the files into jobs, so that each time is read once, and a job into pieces that fit in memory."""
 
 from __future__ import annotations
 
@@ -16,9 +16,9 @@ from .variables import Variable, stamp
 
 Channel = tuple[str, float]  # a quantity, and its level in hPa or 0
 _RESULT_VALUES = 2_000_000  # nodes × years of one job
-_READ_VALUES = 1_000_000  # of one channel at once, unless the file's chunks ask for more
+_READ_VALUES = 300_000  # of one channel at once, unless the file's chunks ask for more
 _MOST_VALUES = 48_000_000  # of all channels at once
-_CACHED_VALUES = 40_000  # of one channel in a calculation, which then stays in the processor's cache
+_CACHED_VALUES = 50_000  # of one channel in a calculation, which then stays in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +40,21 @@ class Job:
     @property
     def nodes(self) -> Nodes:
         return self.lead.nodes
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """Stored values by [time, row, column], for some ``times`` and a ``tile``: this ``share`` of a job."""
+
+    job: Job
+    times: np.ndarray
+    tile: Tile
+    stored: dict[Channel, np.ndarray]
+    gaps: bool
+    share: float
+
+    def values(self, name: str, level: float = 0.0) -> np.ndarray:
+        return self.job.sources[name, level].unpack(self.stored[name, level], self.gaps)
 
 
 def year_of(times: np.ndarray, start_month: int) -> np.ndarray:
@@ -122,8 +137,7 @@ def stretches(job: Job, nodes: int, most: int = _MOST_VALUES) -> list[np.ndarray
     return np.split(job.times, np.flatnonzero(np.diff(places // length)) + 1)
 
 
-def blocks(job: Job, reader: Reader) -> Iterator[tuple[np.ndarray, Tile, dict[Channel, np.ndarray], float]]:
-    """Times, a tile, each channel's stored values by [time, row, column], and the share of the job that they are."""
+def pieces(job: Job, reader: Reader) -> Iterator[Piece]:
     levels: dict[Variable, list[float]] = defaultdict(list)
     for (_, level), variable in job.sources.items():
         levels[variable].append(level)
@@ -132,17 +146,21 @@ def blocks(job: Job, reader: Reader) -> Iterator[tuple[np.ndarray, Tile, dict[Ch
         steps, band = max(_CACHED_VALUES // (height * width), 1), max(_CACHED_VALUES // width, 1)
         for times in stretches(job, height * width):
             stored: dict[Channel, np.ndarray] = {}
+            gaps = False
             for variable, own in levels.items():
                 values = reader.stored(variable, times, own if variable.levels else (), (rows, columns))
+                gaps = gaps or variable.has_gaps(values)
                 stored.update({(variable.name, level): values[:, at] for at, level in enumerate(own)})
             for first in range(0, len(times), steps):
                 now = slice(first, first + steps)
                 for top in range(0, height, band):
                     bottom = min(top + band, height)
-                    yield (
+                    yield Piece(
+                        job,
                         times[now],
                         (slice(rows.start + top, rows.start + bottom), columns),
                         {channel: values[now, top:bottom] for channel, values in stored.items()},
+                        gaps,
                         len(times[now]) * (bottom - top) * width / (len(job.times) * job.nodes.size),
                     )
 

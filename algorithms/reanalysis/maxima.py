@@ -24,7 +24,7 @@ _IN_MEMORY = 16_000_000  # bytes of yearly maps; beyond, they go to a temporary 
 class Block:
     """Squared speeds by [time, row, column], which spares a root for each.
 
-    NaN is a missing value, infinity one that the levels do not reach, and UNBALANCED one where the balance breaks down.
+    NaN is a missing value, infinity one that spoils its node, and UNBALANCED one where the balance breaks down.
     ``share`` is the block's part of its job, and ``tally`` counts what the log should tell.
     """
 
@@ -38,7 +38,9 @@ class Block:
 class Wind(Protocol):
     """A way from a job's files to speeds. It must be picklable."""
 
-    masks: bool  # whether it gives UNBALANCED
+    @property
+    def masks(self) -> bool:
+        """Whether it gives UNBALANCED."""
 
     def blocks(self, job: Job, reader: Reader) -> Iterator[Block]: ...
 
@@ -84,7 +86,8 @@ class YearlyMaps:
     """The jobs' results, merged in any order. They spill to disk, so memory does not grow with the years."""
 
     def __init__(self, shape: tuple[int, int]) -> None:
-        self._shape, self._slots = shape, {}  # type: tuple[int, int], dict[int, int]
+        self._shape = shape
+        self._slots: dict[int, int] = {}
         self._file = tempfile.SpooledTemporaryFile(_IN_MEMORY)  # noqa: SIM115
         self.seen: Counter[int] = Counter()  # times, by year
         self.tally: Counter[str] = Counter()

@@ -122,10 +122,13 @@ class NetcdfFile:
         name, usual_unit = cf.quantity(key, attributes)
         if len(dimensions) < 2 or not name:
             return None
-        if any(_MEAN.search(str(attributes.get(label, ""))) for label in ("cell_methods", "GRIB_stepType")):
-            if name not in ("z", "ground", "fsr"):
-                raise InputError(f"{key} holds means over time, which have no extremes. Give the hourly values")
+        mean = any(_MEAN.search(str(attributes.get(label, ""))) for label in ("cell_methods", "GRIB_stepType"))
+        if mean and name not in ("z", "ground", "fsr"):
+            raise InputError(f"{key} holds means over time, which have no extremes. Give the hourly values")
         axes = {dimension: cf.axis(dimension, self._attributes(dimension)) for dimension in dimensions}
+        along = list(self._dimensions("valid_time")) if "valid_time" in self._names else []
+        if len(along) == 1 and along[0] in axes:  # which may be a forecast's steps
+            axes = {at: "time" if [at] == along else "" if axis == "time" else axis for at, axis in axes.items()}
         by_axis = {axis: dimension for dimension, axis in axes.items() if dimension in self._names}
         if not {"lon", "lat"} <= set(by_axis):
             raise InputError(f"{key} has no axes of longitude and latitude. Give a regular grid of those")
@@ -185,9 +188,9 @@ class NetcdfFile:
 
     def _times(self, dimension: str | None, name: str) -> np.ndarray:
         """valid_time comes first: beside it, time is when a forecast began."""
-        along = [dimension] if dimension else []
-        for key in ("valid_time", *(along or ["time"])):
-            if key in self._names and [at for at, size in self._dimensions(key).items() if size > 1] in ([], along):
+        along = [dimension] if dimension and self._dimensions(dimension)[dimension] > 1 else []
+        for key in ("valid_time", dimension or "time"):
+            if key in self._names and [at for at, size in self._dimensions(key).items() if size > 1] == along:
                 return cf.seconds(self._coordinate(key), self._attributes(key))
         if name in ("ground", "fsr"):
             return np.zeros(1, dtype=np.int64)

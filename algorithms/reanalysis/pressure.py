@@ -55,14 +55,14 @@ class BalancedWind:
 
     @property
     def masks(self) -> bool:
+        """The other two break down here and there. A geostrophic wind that does so once spoils its node."""
         return self.balance.approximation != GEOSTROPHIC
 
     def blocks(self, job: Job, reader: Reader) -> Iterator[Block]:
         for times in stretches(job, job.nodes.size, _READ_VALUES):
             for now, u, v, broken, steady in self.winds(job.around or (job.lead,), times, reader):
                 squares = u * u + v * v
-                if self.masks:
-                    squares[broken] = UNBALANCED
+                squares[broken] = UNBALANCED if self.masks else np.inf
                 yield Block(now, WHOLE, squares, len(now) / len(job.times), {"steady": steady})
 
     def at(self, variables: Sequence[Variable], time: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, bool]:
@@ -120,7 +120,8 @@ def _pressures(variables: Sequence[Variable], times: np.ndarray, reader: Reader)
         own = waiting & variable.holds(times)
         if own.any():
             stored = reader.stored(variable, times[own])[:, 0]
-            result[own], gaps = variable.unpack(stored)
+            gaps = variable.has_gaps(stored)
+            result[own] = variable.unpack(stored, gaps)
             if gaps and np.isnan(result[own]).all():
                 _check_unit(variable, stored[0])
             waiting &= ~own

@@ -25,7 +25,7 @@ from .variables import stamp
 
 @dataclass(frozen=True, eq=False)
 class PressureWindMap:
-    """The frictionless wind in m/s, above the boundary layer. ``direction`` is None for the highest of several times."""
+    """The wind above the boundary layer, in m/s. ``direction`` is None for the highest of several times."""
 
     grid: Grid
     speed: np.ndarray
@@ -71,7 +71,8 @@ def pressure_wind(
         monitor.warn("Where no other time lies within 6 h the pressure is taken as steady, which no moving storm is.")
     if broken:
         monitor.warn(
-            f"The approximation breaks down for {broken:.1%} of the values, which are left out. Try SMOOTHING."
+            f"The approximation breaks down for {broken:.2%} of the values, which are left out. On a fine grid, a "
+            "SMOOTHING of about 150 km leaves fewer such, and weakens the storms."
         )
     monitor.info(f"The map shows the wind above the boundary layer, {when} UTC. It is no return level.")
     monitor.progress(1)
@@ -87,7 +88,12 @@ def _highest(files: Reanalysis, wind: BalancedWind, monitor: Monitor) -> tuple[n
             highest, missing, unbalanced = maps.rows(year, slice(None))
             speed = np.fmax(speed, np.where(missing + unbalanced < times, highest, np.nan))
             broken += float(unbalanced.mean(dtype=float))
-        return speed, broken / sum(maps.seen.values()), bool(maps.tally["steady"])
+        spoilt = np.isinf(speed)
+        return (
+            np.where(spoilt, np.nan, speed),
+            broken / sum(maps.seen.values()) + spoilt.mean(),
+            bool(maps.tally["steady"]),
+        )
 
 
 def _find(text: str, times: np.ndarray) -> int:

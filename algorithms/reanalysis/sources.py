@@ -14,6 +14,7 @@ from ..monitor import Monitor, listing
 from ..raster import Raster
 from ..reanalysis_choices import LEVELS, PRESSURE, WIND_10, WIND_100
 from ..stations.series import DAY
+from ..terrain.factors import LOWEST_LATITUDE
 from ..terrain.gryning import gryning_factor
 from .balance import Balance
 from .files import Reanalysis
@@ -25,7 +26,6 @@ from .pressure import LONGEST_TENDENCY, BalancedWind, pressure_nodes
 from .winds import Magnitude, WindAloft
 
 NEEDS = {LEVELS: ("u", "v", "z"), WIND_10: ("u10", "v10"), WIND_100: ("u100", "v100"), PRESSURE: ("msl",)}
-LOWEST_LATITUDE = 5.0  # nearer the equator the Coriolis force does not set the boundary layer's depth
 _SPEEDS = np.geomspace(1, 300, 120)  # at which the profile is solved, for each latitude
 
 

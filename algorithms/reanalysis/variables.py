@@ -70,24 +70,30 @@ class Variable:
     def places_of(self, times: np.ndarray) -> np.ndarray:
         return self.places[np.searchsorted(self.times, times)]
 
-    def unpack(self, stored: np.ndarray) -> tuple[np.ndarray, bool]:
-        """New values in SI units, with NaN for missing ones, and whether there may be any such."""
+    def has_gaps(self, stored: np.ndarray) -> bool:
+        """Whether any of these stored values may be missing."""
         low, high = _QUANTITIES[self.name][1]
         least, most = float(stored.min()), float(stored.max())
         ends = sorted((least * self.scale + self.offset, most * self.scale + self.offset))
-        whole = low <= ends[0] and ends[1] <= high and not any(least <= fill <= most for fill in self.fills)
-        with np.errstate(over="ignore"):
-            values = stored.astype(np.float32)
-            if self.scale != 1:
-                values *= np.float32(self.scale)
-        if self.offset:
-            values += np.float32(self.offset)
-        if not whole:
+        return not (low <= ends[0] and ends[1] <= high) or any(least <= fill <= most for fill in self.fills)
+
+    def unpack(self, stored: np.ndarray, gaps: bool = True) -> np.ndarray:
+        """New values in SI units, with NaN for missing ones. Without ``gaps``, none are looked for."""
+        if gaps:
+            low, high = _QUANTITIES[self.name][1]
+            with np.errstate(over="ignore", invalid="ignore"):
+                values = self.unpack(stored, gaps=False)
             missing = (values < low) | (values > high)
             for fill in self.fills:
                 missing |= stored == fill
             values[missing] = np.nan
-        return values, not whole
+            return values
+        values = stored.astype(np.float32)
+        if self.scale != 1:
+            values *= self.scale
+        if self.offset:
+            values += self.offset
+        return values
 
 
 def plain_unit(unit: str) -> str:

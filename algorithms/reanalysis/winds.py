@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import InputError
 from ..reanalysis_choices import HEIGHT
 from .files import Reader
-from .jobs import Job, blocks
+from .jobs import Job, pieces
 from .maxima import Block
 from .variables import standard_height
 
@@ -27,12 +27,12 @@ class Magnitude:
     masks: bool = False
 
     def blocks(self, job: Job, reader: Reader) -> Iterator[Block]:
-        for times, tile, stored, share in blocks(job, reader):
-            first, *others = (job.sources[channel].unpack(values)[0] for channel, values in stored.items())
+        for piece in pieces(job, reader):
+            first, *others = map(piece.values, self.names)
             first *= first
             for other in others:
                 first += np.multiply(other, other, out=other)
-            yield Block(times, tile, first, share, {})
+            yield Block(piece.times, piece.tile, first, piece.share, {})
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,19 +54,18 @@ class WindAloft:
     def blocks(self, job: Job, reader: Reader) -> Iterator[Block]:
         levels = sorted({level for _, level in job.sources}, reverse=True)
         _check_heights(job, levels[-1], reader)
-        for times, tile, stored, share in blocks(job, reader):
-            target = (self.ground[tile] + self.height).astype(np.float32)
-            z, gaps = map(list, zip(*(job.sources["z", at].unpack(stored["z", at]) for at in levels)))
-            own = levels if any(gaps) else _bracketing(levels, z, target)
-            u, v = ([job.sources[name, at].unpack(stored[name, at]) for at in own] for name in "uv")
-            if any(gap for _, gap in u + v) and own != levels:
-                own = levels
-                u, v = ([job.sources[name, at].unpack(stored[name, at]) for at in own] for name in "uv")
-            fields = [z[levels.index(at)] for at in own], [values for values, _ in u], [values for values, _ in v]
-            if any(gaps) or any(gap for _, gap in u + v):
-                _close_gaps(*fields)
-            squares, held = squared_speed_at(target, self.height, *fields)
-            yield Block(times, tile, squares, share, {"held": held} if held else {})
+        targets = (self.ground + self.height).astype(np.float32)
+        unknown = np.isnan(targets)
+        for piece in pieces(job, reader):
+            z = [piece.values("z", level) for level in levels]
+            needed = slice(None) if piece.gaps else _bracketing(z, targets[piece.tile])
+            u, v = ([piece.values(name, level) for level in levels[needed]] for name in "uv")
+            if piece.gaps:
+                _close_gaps(z, u, v)
+            squares, held = squared_speed_at(targets[piece.tile], self.height, z[needed], u, v)
+            if unknown.any():
+                squares[:, unknown[piece.tile]] = np.nan
+            yield Block(piece.times, piece.tile, squares, piece.share, {"held": held} if held else {})
 
 
 def squared_speed_at(
@@ -82,28 +81,30 @@ def squared_speed_at(
     for level in z:
         np.subtract(target, level, out=level)  # now how far each lies below the target
     held, far = 0, []
-    for outside in (
-        (z[0] < 0, -z[0]) if not z[0].min() >= 0 else (),
-        (z[-1] > 0, z[-1]) if not z[-1].max() <= 0 else (),
-    ):
-        if outside:
-            held += np.count_nonzero(outside[0])
-            far.append(outside[1] > reach)
-    east, north = u[0].copy(), v[0].copy()
+    if not z[0].min() >= 0:
+        held += np.count_nonzero(z[0] < 0)
+        far.append(z[0] < -reach)
+    if not z[-1].max() <= 0:
+        held += np.count_nonzero(z[-1] > 0)
+        far.append(z[-1] > reach)
+    none, whole = np.zeros_like(target), np.ones_like(target)  # with these, ten times as fast as numpy's clip
     for at, (lower, upper) in enumerate(zip(z, z[1:])):
-        weight = lower - upper
-        doubtful = not (lower.max() <= height and weight.max() <= _WIDEST)
-        apart = ((lower > height) | (weight > _WIDEST)) & (lower > 0) & (upper < 0) if doubtful else None
-        if not weight.min() > 0:
+        weight, apart = lower - upper, None
+        if not (lower.max() <= height and weight.max() <= _WIDEST):
+            apart = ((lower > height) | (weight > _WIDEST)) & (lower > 0) & (upper < 0)
+        if not weight.min() > 0:  # a level that stands for a missing one is there twice
             np.maximum(weight, 1e-3, out=weight)
-        np.clip(np.divide(lower, weight, out=weight), 0, 1, out=weight)
+        np.divide(lower, weight, out=weight)
+        np.minimum(np.maximum(weight, none, out=weight), whole, out=weight)
         if apart is not None and apart.any():
             held += np.count_nonzero(apart)
             weight[apart] = weight[apart].round()
             far.append(apart & (lower > reach) & (upper < -reach))
-        for total, values in ((east, u), (north, v)):
-            change = np.subtract(values[at + 1], values[at], out=values[at])
-            total += np.multiply(change, weight, out=change)
+        for values in (u, v):  # the upper level becomes the result so far
+            values[at + 1] -= values[at]
+            values[at + 1] *= weight
+            values[at + 1] += values[at]
+    east, north = u[-1], v[-1]
     east *= east
     east += np.multiply(north, north, out=north)
     for beyond in far:
@@ -113,13 +114,17 @@ def squared_speed_at(
     return east, int(held)
 
 
-def _bracketing(levels: list[float], z: list[np.ndarray], target: np.ndarray) -> list[float]:
-    """Without the levels that another one hides throughout a block."""
-    if len(levels) <= 2:
-        return levels
+def _bracketing(z: list[np.ndarray], target: np.ndarray) -> slice:
+    """The levels without those that another one hides throughout a piece."""
+    if len(z) <= 2:
+        return slice(None)
     lowest, highest = np.fmin.reduce(target, axis=None), np.fmax.reduce(target, axis=None)
-    first = max(sum(bool(level.max() <= lowest) for level in z) - 1, 0)
-    return levels[first : len(levels) + 1 - sum(bool(level.min() >= highest) for level in z)]
+    first, last = 0, len(z) - 1
+    while first < last and z[first + 1].max() <= lowest:
+        first += 1
+    while first < last and z[last - 1].min() >= highest:
+        last -= 1
+    return slice(first, last + 1)
 
 
 def _close_gaps(z: list[np.ndarray], u: list[np.ndarray], v: list[np.ndarray]) -> None:
