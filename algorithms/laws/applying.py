@@ -47,7 +47,7 @@ class Coverage:
 def apply_altitude_laws(
     zones: Regions,
     dem: Raster,
-    output: PathLike,
+    output: PathLike | None,
     flags: PathLike | None = None,
     *,
     fields: LawFields | None = None,
@@ -72,7 +72,7 @@ def apply_altitude_laws(
     coverage = Coverage(np.zeros((len(zones), 3), dtype=int), tags=_tags(table, sea_level))
     zones, grid, own_tags = zones.to(dem.grid.crs), dem.grid, {**coverage.tags, **(tags or {})}
     with ExitStack() as files:
-        write = files.enter_context(write_raster(output, grid, own_tags))
+        write = output and files.enter_context(write_raster(output, grid, own_tags))
         write_flags = flags and files.enter_context(write_raster(flags, grid, {**own_tags, "QUANTITY": "flag"}))
         for window in monitor.each(grid.windows(_TILE)):
             zone = zones.cells(grid, window)
@@ -80,7 +80,8 @@ def apply_altitude_laws(
             if (inside := zone >= 0).any():
                 altitude, base = _ground(dem, sea_level, window, inside, coverage)
                 values[inside], flag[inside] = _evaluate(laws, zone[inside], altitude, base, above_limit, coverage)
-            write(window, values)
+            if write:
+                write(window, values)
             if write_flags:
                 write_flags(window, flag)
         _report(coverage, names, laws, above_limit, dem.name, monitor)

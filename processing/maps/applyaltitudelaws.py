@@ -59,7 +59,7 @@ class ApplyAltitudeLaws(Algorithm):
                     for name, (meaning, help_text) in _FIELDS.items()
                 ),
             ),
-            p.raster_output("OUTPUT", "Map", "The value at each cell's altitude, as a GeoTIFF."),
+            p.raster_output("OUTPUT", "Map", "The value at each cell's altitude, as a GeoTIFF.", optional=True),
             p.raster_output(
                 "FLAGS", "Flags", "0, or 1 above the zone's highest station, or 2 above the limit.", optional=True
             ),
@@ -74,11 +74,15 @@ class ApplyAltitudeLaws(Algorithm):
         sea_level = run.raster("SEA_LEVEL") if run.given("SEA_LEVEL") else None
         if sea_level is not None:
             _check_reduced(sea_level.name, sea_level.tags.get("WINDHAZARD_HISTORY", ""), run)
+        # The map is optional so that a model which may skip this step need not be given a file for it.
+        output, flags = (run.outputs.path(name) if run.outputs.wants(name) else None for name in ("OUTPUT", "FLAGS"))
+        if not (output or flags):
+            run.monitor.warn("Neither OUTPUT nor FLAGS is asked for, so nothing is written.")
         coverage = apply_altitude_laws(
             zones,
             dem,
-            run.outputs.path("OUTPUT"),
-            run.outputs.path("FLAGS") if run.outputs.wants("FLAGS") else None,
+            output,
+            flags,
             fields=LawFields(**{name: run.text(f"{name.upper()}_FIELD") for name in _FIELDS}),
             limit=run.optional_number("LIMIT"),
             above_limit=run.choice("ABOVE_LIMIT"),

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import zoned
 from helpers import geotiff
-from inqgis import Feedback, band, run, table
+from inqgis import Feedback, algorithm, band, new_context, run, table
 from qgis.core import QgsProcessingException
 from shapely.geometry import box
 
@@ -161,3 +161,14 @@ def test_unusable_inputs_are_refused_and_nothing_is_written(row, heights, messag
     with pytest.raises(QgsProcessingException, match=message):
         applied(tmp_path, [row], heights)
     assert {path.name for path in tmp_path.iterdir()} == {"zones.geojson", "dem.tif"}
+
+
+def test_the_model_maps_only_with_an_elevation_model(inputs, tmp_path):
+    names = {"altitudelaws:ZONES": "zones.gpkg", "applyaltitudelaws:MAP": "map.tif", "codewind:CODE": "code.gpkg"}
+    parameters = {**inputs, "REGION_FIELD": "truth", **{name: tmp_path / file for name, file in names.items()}}
+    least = {"STATIONS": str(inputs["STATIONS"]), "altitudelaws:ZONES": "TEMPORARY_OUTPUT"}
+    assert algorithm("Altitude zones model").checkParameterValues(least, new_context())[0]
+    run("Altitude zones model", **parameters)
+    assert [(tmp_path / file).exists() for file in names.values()] == [True, False, False]
+    run("Altitude zones model", **parameters, DEM=strip(tmp_path))
+    assert band(tmp_path / "map.tif")[0] == pytest.approx([25, 25, 25, 31, 37])
