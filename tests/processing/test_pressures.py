@@ -171,3 +171,10 @@ def test_the_start_of_a_sudden_opening_and_a_roof_that_pushes(output, tmp_path):
 def test_what_does_not_go_together_is_refused(name, parameters, cause, output):
     with pytest.raises(QgsProcessingException, match=cause):
         output(name, **parameters)
+
+
+def test_a_tap_that_the_layer_lacks_keeps_its_row(output):
+    feedback, layer = Feedback(), points([(2, 1, 2)], ["tap:integer"], "EPSG:3035")
+    rows = output("pressurecoefficients", feedback, TAPS=layer, DIRECTION=0).drop_duplicates("tap")
+    assert (rows.tap.tolist(), rows.x.notna().tolist()) == (["01", "02", "03"], [False, True, False])
+    assert "Not in the table of taps, and so in no panel: 01, 03" in feedback.warnings

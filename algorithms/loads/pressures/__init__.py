@@ -3,8 +3,9 @@
 from .building import Building
 from .calibration import Climate, calibrated_variate, station_climate
 from .coefficients import Coefficients, envelope, pressure_coefficients
-from .internal import InternalPressure, Outside, internal_pressure
+from .internal import InternalPressure, internal_pressure
 from .modes import Decomposition, Modes, decompose, pressure_modes
+from .outside import Outside
 from .peaks import PeakOptions, gust_loading_factor
 from .plots import plot_coefficients, plot_internal_pressure, plot_modes
 from .reading import read_records

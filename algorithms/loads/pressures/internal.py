@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,18 +13,18 @@ from ... import pressuredefaults as defaults
 from ...defaults import OK
 from ...errors import InputError
 from ...monitor import LOG, Monitor, listing
-from .building import DOMINANCE, DOMINANT, LEAKY, Building
+from .building import DOMINANT, LEAKY, Building
 from .coefficients import FIELDS, with_pressures
-from .layouts import FULL_TIME, tap_id
+from .layouts import FULL_TIME
 from .modes import series_table
+from .outside import INSIDE, OUTSIDE, Outside, check_outside, respond, steady_leeward
 from .peaks import PeakOptions, gust_loading_factor, peak_table
 from .records import Record
-from .response import storm_response, sudden_opening
+from .response import sudden_opening
 from .scaling import Assumptions, Tunnel
 from .site import Site
-from .taps import Averaging, Element, Taps, elements
+from .taps import Averaging, Taps
 
-INSIDE, OUTSIDE = "internal", "opening"  # the names of these series among the taps
 _SUMMARY = [
     *("direction", "model", "f_h", "beta", "f_c", "cpi_mean", "cpi_steady", "cpi_step", "t_step"),
     *("cpi_std", "cpi_high", "cpi_low", "cpi_max", "cpi_min", "std_ratio"),
@@ -32,24 +32,6 @@ _SUMMARY = [
     *("status", "cp_opening", "cp_leeward", "cp_roof", "opening", "leeward", "roof"),
     *("volume", "a_opening", "a_leakage", "flexible", "v_m", "q_m", "q_p", "assumed"),
 ]
-
-
-@dataclass(frozen=True)
-class Outside:
-    """The outer pressures: taps or panels of the records by name, or else steady coefficients.
-
-    Without a name, the opening lies at the tap with the highest mean, and the roof is all the rest. ``initial`` is Cpi
-    before a sudden opening. ``roof_pushes`` lets the roof's outer pressure compress the air of a flexible building.
-    """
-
-    opening: str = ""
-    leeward: str = ""
-    roof: Sequence[str] = ()
-    cp_opening: float | None = None
-    cp_leeward: float | None = None
-    cp_roof: float | None = None
-    initial: float = 0.0
-    roof_pushes: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,14 +65,14 @@ def internal_pressure(
     site, outside, tunnel, taps = site or Site(), outside or Outside(), tunnel or Tunnel(), taps or Taps()
     assumed = assumed or Assumptions(monitor)
     speed = site.design_speed(assumed)
-    _check(building, outside, records is not None, assumed)
+    check_outside(building, outside, records is not None, assumed)
     if records is None:
         return _steady(building, site, outside, tunnel, assumed)
     rows, sudden, peaks, series, measured = [], [], [], [], []
     for record in records:
         step = tunnel.full_scale_step(record, speed, assumed)
         measured += [*record.series, *record.faults]
-        row, found = _respond(building, speed, outside, record, taps, averaging or Averaging(), step, assumed, monitor)
+        row, found = respond(building, speed, outside, record, taps, averaging or Averaging(), step, assumed, monitor)
         if found:
             numbers, history = _summary(building, speed, row["cp_opening"], row["cp_leeward"], outside.initial)
             row.update(numbers)
@@ -120,32 +102,10 @@ def internal_pressure(
     )
 
 
-def _check(building: Building, outside: Outside, with_records: bool, assumed: Assumptions) -> None:
-    if not with_records and (outside.opening or outside.leeward or outside.roof or outside.roof_pushes):
-        raise InputError("Taps and ROOF_PUSHES need series, and none are given. Give INPUT, or steady coefficients.")
-    if outside.roof_pushes and not (len(outside.roof) == 1 and building.flexibility):
-        raise InputError("ROOF_PUSHES needs a FLEXIBILITY, and as ROOF_TAPS the one panel that is the whole roof.")
-    if with_records and (outside.cp_opening is not None or outside.cp_roof is not None):
-        assumed.warn("The series replace CP_OPENING and CP_ROOF.")
-    if building.dominant and (outside.leeward or outside.cp_leeward is not None):
-        assumed.warn("With a dominant opening the leeward pressure plays no part. For leaks, give LEAKAGE_AREA.")
-    if building.dominant and building.leakage:
-        ratio = building.opening / building.leakage
-        assumed.warn(f"The opening is taken as dominant, at {ratio:.3g} times the leaks, and they are neglected.")
-    elif not building.dominant and not 1 / DOMINANCE < building.opening / building.leakage < DOMINANCE:
-        assumed.warn("One side's openings are dominant, and the leaky model has no resonance. Try a dominant opening.")
-
-
-def _leeward(building: Building, outside: Outside, assumed: Assumptions) -> float:
-    if building.dominant:
-        return np.nan
-    return assumed.value("CP_LEEWARD", outside.cp_leeward, defaults.CP_LEEWARD, "steady, on the leeward openings")
-
-
 def _steady(building: Building, site: Site, outside: Outside, tunnel: Tunnel, assumed: Assumptions) -> InternalPressure:
     windward = assumed.value("CP_OPENING", outside.cp_opening, defaults.CP_OPENING, "as on a windward wall")
     roof = assumed.value("CP_ROOF", outside.cp_roof, defaults.CP_ROOF, "as on the body of a flat roof")
-    leeward = _leeward(building, outside, assumed)
+    leeward = steady_leeward(building, outside, assumed)
     gust = site.gust_factor or gust_loading_factor(
         assumed.value("TURBULENCE", tunnel.turbulence, defaults.TURBULENCE, "as at 10 m over open country")
     )
@@ -167,54 +127,6 @@ def _summary(
         at = int(np.argmax(np.abs(cpi - steady) <= 0.05 * abs(steady - initial) + 1e-9))
         row = {"f_c": building.characteristic_frequency(speed, windward, leeward), "cpi_step": steady}
     return {**row, "cpi_steady": steady, "t_step": times[at]}, pd.DataFrame({"time": times, "cpi": cpi})
-
-
-def _respond(
-    building: Building,
-    speed: float,
-    outside: Outside,
-    record: Record,
-    taps: Taps,
-    averaging: Averaging,
-    step: float,
-    assumed: Assumptions,
-    monitor: Monitor,
-) -> tuple[dict[str, Any], list[Element]]:
-    """The direction's row; and, unless it says why not, Cp at the opening, Cpi, and each roof element's net Cp."""
-    loaded = {own.name: own for own in elements(record, taps, averaging, step, speed, assumed)}
-
-    def spelled(name: str) -> str:
-        return next((own for own in (name, tap_id(name), f"panel {name}") if own in loaded), name)
-
-    opening = spelled(outside.opening) or max(record.series, key=lambda tap: record.series[tap].mean(), default="")
-    leeward, roof = "" if building.dominant else spelled(outside.leeward), [spelled(name) for name in outside.roof]
-    row: dict[str, Any] = {"direction": record.direction, "opening": opening, "leeward": leeward}
-    drivers = [opening, *[leeward] * bool(leeward), *roof[: outside.roof_pushes]]
-    if lacking := [name for name in drivers if name not in loaded or loaded[name].series is None]:
-        return {**row, "status": f"no usable series for {listing(lacking) or 'any tap'}"}, []
-    sources = [tap for name in drivers for tap in loaded[name].taps]
-    if fault := record.why_apart(sources):
-        return {**row, "status": fault}, []
-    if not outside.opening:
-        assumed.warn("The opening is put at each direction's tap with the highest mean. To choose, give OPENING_TAP.")
-    if not roof:
-        roof = [name for name, own in loaded.items() if not set(own.taps) & set(sources)]
-        assumed.warn("All other taps and panels are taken as the roof. To choose, give ROOF_TAPS.")
-    over = replace(averaging, time=0.0)  # a moving average has notches, which could hide the resonance
-    driving = {own.name: own.series for own in elements(record, taps, over, step, speed, assumed, only=drivers)}
-    front = np.asarray(driving[opening])
-    back = np.asarray(driving[leeward] if leeward else _leeward(building, outside, assumed))
-    pushing = driving[roof[0]] if outside.roof_pushes else None
-    if building.dominant and building.helmholtz_frequency > 0.5 / step:
-        assumed.warn("The resonance is faster than the samples can show, so the series cannot excite it.")
-    cpi = storm_response(building, speed, front, back, step, roof=pushing, monitor=monitor.part(0, 0))
-    row.update(cp_opening=front.mean(), cp_leeward=back.mean(), std_ratio=cpi.std() / front.std(), status=OK)
-    found = [Element(name, name, np.nan, 0, (np.nan,) * 3, own) for name, own in ((OUTSIDE, front), (INSIDE, cpi))]
-    for name in roof:
-        own = loaded.get(name) or Element(name, "tap", np.nan, np.nan, (np.nan,) * 3, None, "it has no series")
-        fault = own.fault or record.why_apart([*own.taps, *sources])
-        found.append(replace(own, series=None if fault or own.series is None else own.series - cpi, fault=fault))
-    return row, found
 
 
 def _governing(net: pd.DataFrame) -> dict[str, Any]:

@@ -16,9 +16,10 @@ from ...monitor import LOG, Monitor
 from ...plotting import DARK, GREEN, LIGHT, RED, Sheet, label, write_plots
 from ...pressuredefaults import PRESSURE, SUCTION
 from .coefficients import Coefficients
-from .internal import INSIDE, OUTSIDE, InternalPressure
+from .internal import InternalPressure
 from .layouts import FULL_TIME
 from .modes import Decomposition
+from .outside import INSIDE, OUTSIDE
 from .peaks import signs
 
 _COLOURS = {SUCTION: DARK, PRESSURE: RED}

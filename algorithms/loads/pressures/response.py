@@ -108,13 +108,23 @@ def storm_response(
     under a minute is taken as an event of its own, and starts from rest at its first value.
     """
     lead = len(windward) // 10 if len(windward) * step >= _STORM else 0
-    initial = building.steady(windward.mean(), leeward.mean()) if lead else None
+    initial = _balance(building, windward, leeward) if lead else None
     order = np.abs(np.arange(-lead, len(windward)))
     front, back = windward[order], np.broadcast_to(leeward, windward.shape)[order]
     roof = None if roof is None else roof[order]
     if building.dominant:
         return opening_response(building, speed, front, step, initial=initial, roof=roof, monitor=monitor)[lead:]
     return leaky_response(building, speed, front, back, step, initial=initial, roof=roof, monitor=monitor)[lead:]
+
+
+def _balance(building: Building, windward: np.ndarray, leeward: np.ndarray) -> float:
+    """The Cpi at which as much air leaves as enters in the long run. In gusts it is not quite that of the means."""
+    sides = [(building.opening, windward), *[(building.leakage, leeward)] * (not building.dominant)]
+
+    def inflow(cpi: float) -> float:
+        return float(sum(area * np.mean(np.sign(cp - cpi) * np.sqrt(np.abs(cp - cpi))) for area, cp in sides))
+
+    return float(brentq(inflow, min(cp.min() for _, cp in sides) - 1, max(cp.max() for _, cp in sides) + 1))
 
 
 def sudden_opening(

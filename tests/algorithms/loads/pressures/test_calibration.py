@@ -8,7 +8,14 @@ from helpers import network
 from windhazard.algorithms.defaults import DISTRIBUTIONS
 from windhazard.algorithms.errors import InputError
 from windhazard.algorithms.extremes import fit_extremes
-from windhazard.algorithms.loads.pressures import Climate, calibrated_variate, station_climate
+from windhazard.algorithms.loads.pressures import (
+    Climate,
+    Record,
+    calibrated_variate,
+    pressure_coefficients,
+    site_of,
+    station_climate,
+)
 
 YEARS = 1_000_000
 
@@ -91,3 +98,13 @@ def test_choosing_a_station(log):
 def test_a_climate_that_cannot_be_used(fits, station, cause):
     with pytest.raises(InputError, match=cause):
         station_climate(fits, station)
+
+
+def test_the_period_is_the_sites():
+    record = Record.of({"a": np.random.default_rng(3).normal(-1, 0.2, 4000)}, 0)
+    site, climate = site_of(pd.DataFrame({"v_m": [25], "t_r": [500]})), Climate.gumbel(20, 3)
+    row = pressure_coefficients([record], site=site, climate=climate).table.iloc[0]
+    (variate,) = calibrated_variate([row["mode"]], [row.scale], climate, 500)
+    assert (row.period, row.peak_cal) == pytest.approx((500, -row["mode"] - variate * row.scale))
+    with pytest.raises(InputError, match="for 500 years, not 50"):
+        pressure_coefficients([record], site=site, climate=climate, period=50)

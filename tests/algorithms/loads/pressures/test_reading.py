@@ -221,3 +221,11 @@ def test_a_row_for_each_tap_is_refused(tmp_path):
 def test_a_missing_first_value_is_no_header(first, tmp_path):
     (tmp_path / "tap7dir0.txt").write_text("\n".join(["value", first, *map(str, TRUTH[0]["7"][1:])]))
     assert next(read_records(tmp_path)).series["7"][1:] == pytest.approx(TRUTH[0]["7"][1:])
+
+
+def test_a_workbook_with_a_sheet_for_each_direction(tmp_path):
+    pytest.importorskip("openpyxl")
+    with pd.ExcelWriter(tmp_path / "test.xlsx") as book:
+        for angle in TRUTH:
+            wide(angle, time=TIME).to_excel(book, sheet_name=f"{angle} deg", index=False)
+    check(list(read_records(tmp_path / "test.xlsx")))
