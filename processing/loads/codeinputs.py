@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
@@ -174,23 +175,22 @@ def geography_of(run: Run, code: Code, lon: Any, lat: Any) -> Geography | None:
     import numpy as np
 
     from ...algorithms.loads.codes import Geography
-    from ..regions import world_map
+    from ...algorithms.loads.codes.coast import surroundings
+    from ...algorithms.loads.codes.geography import box_of
 
     placed = np.isfinite(lon + lat)
     if not placed.any():
         return None
     near, finer, provinces = (lon[placed], lat[placed]), _polygons(run, "BOUNDARIES"), None
+    box = surroundings(*near)
     if code.territory:
-        try:
-            provinces = world_map(run, "states_provinces", f"iso_a2 = '{code.territory.country}'")
-        except InputError as error:
-            if finer is None:
-                raise InputError(
-                    f"QGIS's world map has no provinces of {code.territory.country}. Give them as BOUNDARIES."
-                ) from error
+        provinces = _world_map("states_provinces", (-180, -90, 180, 90), code.territory.country)
+        if not (home := provinces or finer):
+            raise InputError(f"QGIS's world map has no provinces of {code.territory.country}. Give them as BOUNDARIES.")
+        box = box_of(home)
     return Geography(
         code,
-        world_map(run, "countries"),
+        _world_map("countries", box),
         provinces,
         boundaries=finer,
         land=_polygons(run, "LAND"),
@@ -198,6 +198,30 @@ def geography_of(run: Run, code: Code, lon: Any, lat: Any) -> Geography | None:
         near=near,
         monitor=run.monitor,
     )
+
+
+def _world_map(layer: str, box: Sequence[float], country: str = "") -> Regions:
+    """The part of QGIS's world map within a box. To check whole countries would take longer than the run itself."""
+    import pandas as pd
+    from osgeo import ogr
+    from shapely import wkb
+
+    from ...algorithms.geodesy import WGS84
+    from ...algorithms.loads.codes.coast import clipped
+    from ...algorithms.regions import Regions
+    from ..regions import world_map_source
+
+    path = world_map_source(layer).partition("|")[0]
+    file = ogr.Open(path) if os.path.isfile(path) else None
+    if file is None or (source := file.GetLayerByName(layer)) is None:
+        raise InputError("This QGIS lacks its world map (resources/data/world_map.gpkg). Install QGIS's data files.")
+    if country:
+        source.SetAttributeFilter(f"iso_a2 = '{country}'")
+    else:
+        source.SetSpatialFilterRect(*box)
+    rows = [(row.items(), bytes(row.GetGeometryRef().ExportToWkb())) for row in source if row.GetGeometryRef()]
+    shapes = [clipped(wkb.loads(shape), box) for _, shape in rows]
+    return Regions([""] * len(rows), shapes, WGS84, pd.DataFrame([fields for fields, _ in rows]))
 
 
 def _polygons(run: Run, name: str) -> Regions | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -32,7 +32,11 @@ def surroundings(lon: np.ndarray, lat: np.ndarray) -> Box:
 
 def merged(shapes: Iterable[Any], box: Box) -> MultiPolygon:
     """The union, within a box."""
-    return polygons_of(unary_union([polygons_of(clip_by_rect(shape, *box)) for shape in shapes if not shape.is_empty]))
+    return polygons_of(unary_union([clipped(shape, box) for shape in shapes]))
+
+
+def clipped(shape: Any, box: Sequence[float]) -> MultiPolygon:
+    return MultiPolygon() if shape.is_empty else polygons_of(clip_by_rect(shape, *box))
 
 
 def filled(land: Any) -> MultiPolygon:

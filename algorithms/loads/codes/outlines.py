@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from pyproj import Geod
+from pyproj import CRS, Geod
 from scipy.spatial import cKDTree
 from shapely import vectorized
 
-from ...geodesy import geocentric
+from ...geodesy import WGS84, geocentric
+from ...regions import Regions
 from .code import Circle
 
 KM_A_DEGREE = 111.2
@@ -39,13 +41,21 @@ class Outline:
 
     @cached_property
     def _tree(self) -> cKDTree:
-        return cKDTree(self.places, balanced_tree=False)
+        return cKDTree(
+            self.places, leafsize=64, balanced_tree=False, compact_nodes=False
+        )  # five times faster from afar
 
     def km(self, places: np.ndarray, within: float = np.inf) -> np.ndarray:
         """The distance from each ``geocentric`` place; infinite if it is more than ``within`` km."""
         if not (len(self.points) and len(places)):
             return np.full(len(places), np.inf)
         return self._tree.query(places, distance_upper_bound=1000 * within)[0] / 1000
+
+
+def in_wgs84(regions: Regions) -> Regions:
+    """Quick if they already are, however their CRS is spelt."""
+    same = CRS.from_user_input(regions.crs).equals(WGS84, ignore_axis_order=True)
+    return replace(regions, crs=WGS84) if same else regions.to(WGS84)
 
 
 def edges_of(shape: Any) -> np.ndarray:
@@ -70,6 +80,11 @@ def in_circles(circles: Iterable[Circle], places: np.ndarray) -> np.ndarray:
         offset = places - geocentric(lon, lat)
         found |= np.einsum("ij,ij->i", offset, offset) <= (1000 * km) ** 2
     return found
+
+
+def middles_of(shapes: Iterable[Any]) -> np.ndarray:
+    """Longitudes and latitudes of a point inside each."""
+    return np.array([shape.representative_point().coords[0] for shape in shapes]).reshape(-1, 2).T
 
 
 def area_km2(ring: Any) -> float:

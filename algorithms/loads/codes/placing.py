@@ -15,7 +15,7 @@ from .outlines import in_circles, inside
 
 ALTITUDES = (-450.0, 9000.0)  # m; the Dead Sea's shore and Everest lie within
 DRY = 2.0  # m; a DEM that is higher shows land, whatever its datum and the tide
-_OFFSHORE = 100.0  # km; the farthest that a country's code is taken to hold at sea
+_OFFSHORE = 200.0  # km; the farthest that a country's code is taken to hold at sea
 _FINER = "Give finer BOUNDARIES, a smaller TOLERANCE if they merit it, or the field zone."
 
 
@@ -114,6 +114,7 @@ def find_zones(sites: Sites, code: Code, given: np.ndarray, geography: Geography
     abroad[rows] = beyond & ~near_border[rows] & ~left_out[rows]
     near_zone[rows] = maybe.sum(axis=1) > 1
     unmapped[rows] = coast.unmapped[rows] & out
+    near_zone &= ~unmapped
 
     for index, zone in enumerate(code.zones):
         if zone.islands and code.territory:

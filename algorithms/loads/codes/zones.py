@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from ...monitor import LOG, Monitor, listing
 from ...regions import Regions, polygons_of
 from .code import Code, Territory, Zone
 from .codefile import load_code
-from .outlines import area_km2, in_circles, inside
+from .outlines import area_km2, in_circles, in_wgs84, inside, middles_of
 from .provinces import province_names
 
 
@@ -24,7 +25,7 @@ def code_zones(
     code: Code | str,
     provinces: Regions,
     *,
-    in_the_sea: Callable[[Any], bool] | None = None,
+    in_the_sea: Callable[[list[Any]], np.ndarray] | None = None,
     complete: bool = True,
     monitor: Monitor = LOG,
 ) -> Regions:
@@ -36,7 +37,7 @@ def code_zones(
     code = load_code(code)
     if code.territory is None:
         raise InputError(f"{code.name} has no zones. Choose a national code.")
-    provinces = provinces.to(WGS84)
+    provinces = in_wgs84(provinces)
     names, named = province_names(code.territory, provinces), {p for zone in code.zones for p in zone.provinces}
     members = [
         [row for row, name in enumerate(names) if name in zone.provinces or (zone.others and name not in named)]
@@ -60,8 +61,7 @@ def code_zones(
     shapes = []
     for zone, shape in zip(code.zones, whole):
         parts = list(shape.geoms)
-        lon, lat = np.array([part.representative_point().coords[0] for part in parts]).reshape(-1, 2).T
-        kept = MultiPolygon([part for part, small in zip(parts, inside(islands, lon, lat)) if not small])
+        kept = MultiPolygon([part for part, small in zip(parts, inside(islands, *middles_of(parts))) if not small])
         kept = polygons_of(kept.intersection(_side(zone))) if zone.line else kept
         shapes.append(MultiPolygon([*kept.geoms, *islands.geoms]) if zone.islands else kept)
     return Regions(code.zone_names, shapes, WGS84, pd.DataFrame({"zone": code.zone_names}))
@@ -75,16 +75,13 @@ def _labels(provinces: Regions, rows: list[int]) -> str:
     return listing((labels[row] for row in rows), 6)
 
 
-def _small_islands(land: Any, territory: Territory, in_the_sea: Callable[[Any], bool] | None) -> MultiPolygon:
-    return MultiPolygon(
-        [
-            part
-            for part in land.geoms
-            if area_km2(part.exterior) < territory.largest_island_km2
-            and not in_circles(territory.not_islands, geocentric(*part.centroid.coords[0])[None])[0]
-            and (in_the_sea is None or in_the_sea(part))
-        ]
-    )
+def _small_islands(
+    land: Any, territory: Territory, in_the_sea: Callable[[list[Any]], np.ndarray] | None
+) -> MultiPolygon:
+    parts = list(land.geoms)
+    kept = ~in_circles(territory.not_islands, geocentric(*middles_of(parts)))
+    parts = [part for part, own in zip(parts, kept) if own and area_km2(part.exterior) < territory.largest_island_km2]
+    return MultiPolygon(list(compress(parts, in_the_sea(parts))) if in_the_sea and parts else parts)
 
 
 def _side(zone: Zone) -> Polygon:
