@@ -15,6 +15,7 @@ from ..raster import Raster
 
 SPEED_RANGE = (5.0, 100.0)  # m/s; outside it a value is no reference speed
 _FACTOR_RANGE = (0.1, 1.5)
+_SPEEDS = r"(?i)v[\d_.]+(_lo|_hi|_10min)?|v_?(ref|b)"  # return levels, and the basic speeds of zones and codes
 
 
 def check_reference(reference: Raster | float, monitor: Monitor) -> None:
@@ -31,7 +32,12 @@ def check_reference(reference: Raster | float, monitor: Monitor) -> None:
             f"{reference.name} is uncorrected: it holds each anemometer's own height and surroundings. Make the map "
             "from stations that were corrected for exposure, or give a basic speed."
         )
-    if quantity and not re.fullmatch(r"v[\d_.]+(_lo|_hi)?", quantity):
+    if quantity.endswith(" at sea level"):
+        raise InputError(
+            f"{reference.name} is a map of {quantity}, which is too low on higher ground. Make it with a DEM, or pass "
+            "it through Apply altitude laws."
+        )
+    if quantity and not re.fullmatch(_SPEEDS, quantity):
         raise InputError(
             f"{reference.name} is a map of {quantity}, not of a return level such as v50. Give the map of v50, or a "
             "basic speed."

@@ -14,8 +14,12 @@ from ..about import RESOURCES
 from ..delimited import read_table
 from ..errors import InputError
 from ..monitor import listing
+from ..raster import Raster
+from ..raster.grid import Window
 
 SEA = 523
+_BUILT_UP = 11  # CORINE's grid codes up to this one
+_PROBE = 256  # cells a side
 # What CORINE's own files hold where nothing was mapped, whether or not they declare it as nodata.
 _UNMAPPED = frozenset({0, 48, 128, -128, 255, 999})
 _Z0_RANGE = (1e-5, 10.0)
@@ -124,14 +128,21 @@ class RoughnessTable:
     def check_legend(self, codes: Collection[float], raster: str) -> None:
         """Refuse codes that are valid in CORINE, yet together are far likelier to be another legend's."""
         found = set(codes) - self._own.keys()
-        counted = len(found) >= 3 and found == set(range(1, len(found) + 1)) and max(found) <= 11  # only built-up land
-        tens = len(found) >= 3 and all(code % 10 == 0 for code in found)
         mixed = bool(found) and min(found) <= 44 < max(found)
-        if counted or tens or mixed:
+        if _another_legend(found) or mixed:
             raise InputError(
                 f"{raster} does not look like CORINE: its classes here are {listing(sorted(found))}. "
                 f"Give a roughness table (TABLE) with a z0 for each of these codes, from its legend.{_hint(found)}"
             )
+
+    def check_cover(self, codes: Collection[float], cover: Raster) -> None:
+        """``check_legend``. Where the codes round the sites are too few to tell, others from all over the raster."""
+        self.check_legend(codes, cover.name)
+        doubtful = all(code <= _BUILT_UP for code in codes) or all(code % 10 == 0 for code in codes)
+        if codes and doubtful and not (self._own or self.holds_lengths):
+            more = {*codes, *(code for code in _scattered(cover) if not self._is_blank(code, cover.nodata))}
+            if _another_legend(more):
+                self.check_legend(more, cover.name)
 
 
 class _Lengths(RoughnessTable):
@@ -163,6 +174,21 @@ def as_lengths(values: np.ndarray, raster: str) -> np.ndarray:
             "to metres and declare its nodata value or, if it holds classes, choose their PRESET or give a TABLE."
         )
     return np.where(values == 0, SMOOTH_WATER, np.maximum(values, _Z0_RANGE[0]))
+
+
+def _another_legend(codes: set[float]) -> bool:
+    """Classes that are counted from 1, which in CORINE would be built-up land alone; or tens, as in WorldCover."""
+    counted = codes == set(range(1, len(codes) + 1)) and len(codes) <= _BUILT_UP
+    return len(codes) >= 3 and (counted or all(code % 10 == 0 for code in codes))
+
+
+def _scattered(cover: Raster) -> set[float]:
+    """The whole numbers in up to 16 windows, spread over a raster."""
+    sizes = cover.grid.height, cover.grid.width
+    tops, lefts = ({max(size - _PROBE, 0) * step // 7 for step in (0, 2, 5, 7)} for size in sizes)
+    windows = (Window(top, left, *(min(size, _PROBE) for size in sizes)) for top in tops for left in lefts)
+    values = np.concatenate([np.unique(cover.read(window)) for window in windows])
+    return set(values[values == np.round(values)].astype(int).tolist())
 
 
 def _hint(codes: Collection[float]) -> str:

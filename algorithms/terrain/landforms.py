@@ -34,6 +34,8 @@ def find_landforms(x: np.ndarray, ground: np.ndarray, min_rise: float, margin: f
     ``x`` (m) rises downwind in even steps, and is 0 at the site. ``ground`` has no gaps. A slope that ends within
     ``margin`` m of an end is not whole, because interpolation levels the last cell of a DEM.
     """
+    if ground.max() - ground.min() < min_rise:
+        return []
     last = len(x) - 1
     backwards = _climbs(-x[::-1], ground[::-1], GENTLEST, _HILL_DROP * min_rise)[0]
     descents = [(last - top, last - bottom) for bottom, top in reversed(backwards)]
@@ -73,11 +75,14 @@ def _slopes(x: np.ndarray, ground: np.ndarray, gradient: float, min_rise: float)
 
 def _climbs(x: np.ndarray, ground: np.ndarray, gradient: float, min_rise: float) -> tuple[_Stretches, _Stretches]:
     """The stretches that climb more steeply than ``gradient``, ledges included; and their flights between terraces."""
-    gain = ground - gradient * x
-    turns = np.diff(np.concatenate([[0], np.diff(gain) > 0, [0]]).astype(int))
+    gains, rising = ground - gradient * x, np.zeros(len(x) + 1, bool)
+    np.greater(gains[1:], gains[:-1], out=rising[1:-1])
+    (ends,) = (rising[1:] != rising[:-1]).nonzero()  # a foot, its crest, the next foot
+    turns = ends.tolist()
+    gain = dict(zip(turns, gains[ends].tolist()))
     climbs: _Stretches = []
     flights: _Stretches = []
-    for foot, crest in zip(np.flatnonzero(turns > 0).tolist(), np.flatnonzero(turns < 0).tolist()):
+    for foot, crest in zip(turns[::2], turns[1::2]):
         while climbs:
             start, end = climbs[-1]
             lost, sides = gain[end] - gain[foot], (gain[end] - gain[start], gain[crest] - gain[foot])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,8 @@ _POLDER = -10.0  # m; lower ground is more often a sea bed than land
 
 _NUMBERS = ("H", "Lu", "Ld", "Le", "X", "slope", "s", "height", "ground", "cell", "seen_up", "seen_down")
 _FIELDS = ("station", "sector", "factor", "feature", *_NUMBERS, "lon", "lat", "status", "note")
+_BRIEF = ("station", "sector", "factor", "status", "note")
+_BATCH = 12_000  # rows that are held as dictionaries
 
 _NO_POSITION, _OUTSIDE, _NODATA = "no position", "outside the DEM", "the DEM is nodata at the site"
 _BAD_HEIGHT, _NOT_LAND = "impossible height above the ground", "the DEM has elevations that no land has"
@@ -64,6 +67,7 @@ def orography_factors(
     min_rise: float = 10.0,
     nodata_is_sea: bool = False,
     below_zero_is_sea: bool = False,
+    details: bool = True,
     monitor: Monitor = LOG,
 ) -> pd.DataFrame:
     """A row for each site and sector, with ``factor`` = mean speed ÷ that over flat ground, at the site's height.
@@ -71,6 +75,7 @@ def orography_factors(
     ``sites`` has lon, lat and, if known, station and height (m above the ground). Each profile follows the sector's
     centre line for ``reach`` m upwind and downwind. Of its hills and cliffs of ``min_rise`` m or more, the one with the
     largest factor governs. A row without a factor has a ``status`` that says why; a doubtful one has a ``note``.
+    Without ``details``, there are only those two, station, sector and factor, which takes far less memory.
     """
     bearings = Sectors(sectors).bearings
     if not _LEAST_SEEN <= reach <= _FARTHEST:
@@ -84,8 +89,12 @@ def orography_factors(
         monitor.warn(f"A height of {default_height:g} m is assumed for {listing(assumed)}.")
     heights = np.where(np.isnan(known["height"]), default_height, known["height"])
 
-    rows = []
+    fields, tables = list(_FIELDS if details else _BRIEF), []
+    rows: list[dict[str, Any]] = []
     for station, lon, lat, height in monitor.each(list(zip(stations, known["lon"], known["lat"], heights))):
+        if len(rows) >= _BATCH:
+            tables.append(pd.DataFrame(rows, columns=fields))
+            rows = []
         site = {"station": station, "lon": lon, "lat": lat, "height": height, "feature": "", "note": ""}
         if fault := _fault(dem, lon, lat, height):
             rows += [{**site, "sector": bearing, "status": fault} for bearing in bearings]
@@ -93,15 +102,16 @@ def orography_factors(
         cell = _cell_size(dem, lon, lat)
         steps = math.ceil(reach / max(cell / 4, _FINEST_STEP))
         x = np.arange(-steps, steps + 1) * (reach / steps)
-        places = destination(lon, lat, bearings[:, None], -x)  # the wind comes from the bearing
+        lines = bearings if sectors % 2 else bearings[: sectors // 2]  # opposite sectors share a line
+        places = destination(lon, lat, lines[:, None], -x)  # the wind comes from the bearing
         ground = dem.interpolate(*places)
         filled = np.isnan(ground) & (dem.contains(*dem.locate(*places)) if nodata_is_sea else False)
         ground[filled] = 0
         if below_zero_is_sea:
             ground = np.maximum(ground, 0)
-        for bearing, profile, sea in zip(bearings, ground, filled.any(axis=1)):
+        for bearing, profile, sea in zip(bearings, [*ground, *ground[:, ::-1]], np.tile(filled.any(axis=1), 2)):
             rows.append({**site, "sector": bearing, "cell": cell, **_sector(x, profile, height, min_rise, cell, sea)})
-    table = pd.DataFrame(rows, columns=list(_FIELDS))
+    table = pd.concat([*tables, pd.DataFrame(rows, columns=fields)], ignore_index=True)
     _report(table, min_rise, monitor)
     return table
 
@@ -160,7 +170,7 @@ def _sector(
         doubts[_FEW_CELLS] = cell <= _COARSE and form.upwind_length < _CELLS_A_SLOPE * cell
         doubts[_SUNKEN] = min(own, base) < _POLDER
         doubts[_OTHER_CUT] = not all(found.whole for found in felt)
-    return {**row, "status": OK, "note": "; ".join(note for note, applies in doubts.items() if applies)}
+    return {**row, "status": OK, "note": sys.intern("; ".join(note for note, applies in doubts.items() if applies))}
 
 
 def _report(table: pd.DataFrame, min_rise: float, monitor: Monitor) -> None:
@@ -176,8 +186,9 @@ def _report(table: pd.DataFrame, min_rise: float, monitor: Monitor) -> None:
         raise InputError(" ".join(problems))
     for problem in problems:
         monitor.warn(problem)
+    notes = table.note.unique()
     for note, advice in _ADVICE.items():
-        if len(rows := table[table.note.str.contains(note, regex=False)]):
+        if len(rows := table[table.note.isin([text for text in notes if note in text])]):
             monitor.warn(f"Orography in {where(rows)}: {note}. {advice}")
     monitor.info(
         f"The orography factors run from {table.factor.min():.3f} to {table.factor.max():.3f}. "

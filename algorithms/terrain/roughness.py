@@ -95,7 +95,7 @@ def sample_roughness(
                 SiteRoughness(station, lon[row], lat[row], known["height"][row], sectors, z0, coverage, status)
             )
             _report(results[-1], monitor)
-    table.check_legend(classes, landcover.name)
+    table.check_cover(classes, landcover)
     if zeros:
         monitor.warn(
             f"{landcover.name} has a z0 of 0 around station {listing(zeros)}. It is taken as water, with "
@@ -124,9 +124,9 @@ def _report(site: SiteRoughness, monitor: Monitor) -> None:
         monitor.warn(f"Station {site.station}: {site.status}. It gets no roughness.")
         return
     local, meso = site.gaps
-    if site.coverage.min() == 1 and meso.max() < 1e-3:
-        return
     worst = np.maximum(local, meso)
+    if worst.max() < (1e-3 if site.coverage.min() == 1 else 5e-4):  # the second would be shown as 0.0%
+        return
     (monitor.warn if worst.max() > _WORTH_A_WARNING else monitor.info)(
         f"Station {site.station}: land cover is missing for {local.mean():.1%} of the local footprint's weight and "
         f"{meso.mean():.1%} of the mesoscale footprint's; at most {worst.max():.1%}, in sector "

@@ -91,7 +91,7 @@ def site_wind(
     rows = places.loc[places.index.repeat(options.sectors)].reset_index(drop=True)
     rows["sector"], rows["c_dir"] = np.tile(sampled[0].sectors.bearings, len(places)), np.tile(c_dir, len(places))
     rows = rows.join(_exposure(sampled, usable.height.to_numpy(), options, monitor.part(0.5, 0.7)))
-    hills = orography_of(usable, dem, options, nodata_is_sea, monitor.part(0.7, 1))
+    hills = _orography(usable, dem, options, nodata_is_sea, monitor.part(0.7, 1))
     rows = rows.join(hills[["feature", *_OF_THE_HILL, "note"]]).assign(c_o=hills.factor)
     impossible = np.repeat(~possible.to_numpy(), options.sectors)
     rows.loc[impossible, ["z_used", "c_exp", "c_o"]] = np.nan
@@ -128,7 +128,7 @@ def governing_wind(by_sector: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=by_sector.columns).astype(numbers)
 
 
-def orography_of(
+def _orography(
     places: pd.DataFrame, dem: Raster | None, options: SiteWindOptions, nodata_is_sea: bool, monitor: Monitor
 ) -> pd.DataFrame:
     """The rows of ``orography_factors`` for each place and, within it, each sector. Flat ground without a DEM."""

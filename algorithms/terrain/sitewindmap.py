@@ -20,11 +20,13 @@ from .exposuremap import FootprintTile, footprint_tiles, window_of
 from .factors import LOWEST_LATITUDE
 from .landcover import RoughnessTable
 from .models import FOOTPRINT_MODELS
+from .orography import orography_factors
 from .peak import lowest_height, peak_wind, turbulence_roughness
-from .sitewind import SiteWindOptions, orography_of
+from .sitewind import SiteWindOptions
 
 QUANTITIES = ("q_p", "v_m", "v_gust", "i_v", "sector")
-MOST_CELLS_WITH_DEM = 10_000  # each cell takes its own profiles through the DEM
+MOST_CELLS_WITH_DEM = 250_000  # each cell takes its own profiles through the DEM, in about a hundredth of a second
+_SLOW = 10_000  # cells
 
 
 def write_site_wind(
@@ -135,11 +137,25 @@ def _orography(
             f"this one has {grid.width} by {grid.height}. Give a smaller EXTENT, or give points (SITES). Leave out the "
             "DEM only if the ground is flat."
         )
+    if (cells := grid.height * grid.width) > _SLOW:
+        monitor.warn(
+            f"Each of {cells:,} cells takes its own hill profiles, which in hilly country takes some {cells / 6000:.0f} "
+            "minutes. A smaller EXTENT, a shorter REACH or fewer SECTORS is quicker."
+        )
     monitor.info("Orography is that at each cell's centre, which may miss a crest. Cells are named row/column.")
     lon, lat = _positions(grid, grid.whole)
     names = [f"{row}/{column}" for row, column in np.ndindex(lon.shape)]
     places = pd.DataFrame({"station": names, "lon": lon.ravel(), "lat": lat.ravel(), "height": height})
-    factors = orography_of(places, dem, options, nodata_is_sea, monitor).factor.to_numpy(dtype=float)
+    factors = orography_factors(
+        places,
+        dem,
+        sectors=options.sectors,
+        reach=options.reach,
+        nodata_is_sea=nodata_is_sea,
+        below_zero_is_sea=options.below_zero_is_sea,
+        details=False,
+        monitor=monitor,
+    ).factor.to_numpy(dtype=float)
     return np.moveaxis(factors.reshape(*lon.shape, options.sectors), -1, 0)
 
 

@@ -6,9 +6,8 @@ The coefficients come from public transcriptions of the standard, not from an of
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-
-import numpy as np
 
 GENTLEST = 0.05  # a gentler slope has no effect
 STEEP = 0.3  # on a steeper one the flow separates, and the speed-up grows no more
@@ -60,13 +59,13 @@ class Landform:
         level = height / self.effective_length
         if level > 2:
             return 0.0
-        crest = float(np.polyval(_CREST, level))
+        crest = _polynomial(_CREST, level)
         if self.distance <= 0:
             along = self.distance / self.upwind_length
-            return crest * math.exp(np.polyval(_UPWIND, level) * along) if along >= -1.5 else 0.0
+            return crest * math.exp(_polynomial(_UPWIND, level) * along) if along >= -1.5 else 0.0
         if self.lee_length is not None:
             along = self.distance / self.lee_length
-            return crest * math.exp(np.polyval(_HILL_LEE, level) * along) if along <= 2 else 0.0
+            return crest * math.exp(_polynomial(_HILL_LEE, level) * along) if along <= 2 else 0.0
         along = self.distance / self.effective_length
         if along < 0.1:
             return crest + (_cliff_lee(0.1, level) - crest) * along / 0.1
@@ -74,5 +73,13 @@ class Landform:
 
 
 def _cliff_lee(along: float, level: float) -> float:
-    coefficients = [np.polyval(cubic, math.log10(max(level, 0.1))) for cubic in _CLIFF_LEE]
-    return max(float(np.polyval(coefficients, math.log10(along))), 0.0)
+    coefficients = [_polynomial(cubic, math.log10(max(level, 0.1))) for cubic in _CLIFF_LEE]
+    return max(_polynomial(coefficients, math.log10(along)), 0.0)
+
+
+def _polynomial(coefficients: Sequence[float], x: float) -> float:
+    """As numpy's ``polyval``, which for one number takes twenty times as long."""
+    total = 0.0
+    for coefficient in coefficients:
+        total = total * x + coefficient
+    return float(total)

@@ -92,15 +92,16 @@ def footprint_tiles(
                         done = min(done + share / len(own), 1.0)
                         monitor.progress(done)
             if (top, left) == (tops[-1], lefts[-1]):
-                _review(pyramid, table, cover.name, nodata_is_sea, monitor)
+                _review(pyramid, table, cover, nodata_is_sea, monitor)
             latitude = patches.positions(*grid.centres(tile))[1]
             z0_local, z0_meso = _roughness(sums[0], sums[1], max_missing, latitude)
             yield FootprintTile(tile, z0_local, z0_meso, latitude)
     monitor.progress(1.0)
 
 
-def _review(pyramid: Pyramid, table: RoughnessTable, name: str, nodata_is_sea: bool, monitor: Monitor) -> None:
-    table.check_legend(pyramid.found, name)
+def _review(pyramid: Pyramid, table: RoughnessTable, cover: Raster, nodata_is_sea: bool, monitor: Monitor) -> None:
+    name = cover.name
+    table.check_cover(pyramid.found, cover)
     if nodata_is_sea and pyramid.met_nodata:
         monitor.warn(f"Nodata in {name} is taken as sea. Check that it is not unmapped land.")
     if table.holds_lengths and 0 in pyramid.found:

@@ -36,7 +36,7 @@ class SiteWind(Algorithm):
 
     The sector with the highest peak pressure governs. A site or cell that lacks any sector has no governing value.
 
-    Give sites for the tables, or ask for any of the rasters. With a DEM, a raster is limited to a small extent.
+    Give sites for the tables, or ask for any of the rasters. With a DEM, a raster is slow and its extent is limited.
     """
 
     ID, TITLE, GROUP = "sitewind", "Site wind", "Terrain"
@@ -75,7 +75,7 @@ class SiteWind(Algorithm):
             ),
             p.helped(
                 QgsProcessingParameterExtent("EXTENT", "Extent of the rasters", optional=True),
-                "By default, the land cover's. With a DEM, 10,000 of its cells at most.",
+                "By default, the land cover's. With a DEM, 250,000 of its cells at most, at about 6,000 a minute.",
             ),
             p.number(
                 "MAP_SECTOR",

@@ -121,3 +121,17 @@ def test_real_worldcover_and_the_files_that_are_not_corine(data):
         for name, lon, lat in (("cgls_venice_not_corine.tif", 12.3, 45.7), ("five_classes_not_corine.tif", 5.0, 51.5)):
             with pytest.raises(InputError, match="TABLE"):
                 at(name, preset, lon, lat)
+
+
+@pytest.mark.parametrize(
+    ("near", "far", "refused"), [(2, (1, 3, 4), True), (30, (10, 50, 80), True), (2, (1, 3, 18), False)]
+)
+def test_a_legend_that_one_class_cannot_show_is_judged_from_the_rest_of_the_raster(near, far, refused, tmp_path):
+    codes = np.full((100, 100), near, np.uint8)
+    codes[0, :3] = far
+    path = geotiff(tmp_path / "c.tif", codes, AROUND)
+    if refused:
+        with pytest.raises(InputError, match="does not look like CORINE"):
+            sample(path, "gatey")
+    else:
+        np.testing.assert_allclose(sample(path, "gatey").z0, 0.6)

@@ -200,3 +200,26 @@ def test_real_land_cover_as_users_have_it(data):
     ):
         with pytest.raises(InputError, match="Give a roughness table"):
             at(name, lon, lat)
+
+
+@pytest.mark.parametrize("dtype", [np.uint8, np.int16])
+def test_a_site_is_the_same_alone_and_after_others_that_met_its_classes(dtype, tmp_path):
+    codes = np.random.default_rng(0).choice(np.array([SEA, PASTURE, FOREST], dtype), (200, 400))
+    codes[90:110, 330:340], codes[90:110, 60:70] = 0, 2  # nodata by one site, and a class more by another
+    path = around_centre(tmp_path, codes)
+    sites = pd.DataFrame({"lon": [10, 10.01, 10.2, 9.8, 9.81, 10.02], "lat": 52.0})
+    for row, site in enumerate(sample(path, sites, sectors=NEAR)):
+        (alone,) = sample(path, sites[row : row + 1], sectors=NEAR)
+        np.testing.assert_allclose(site.z0, alone.z0, rtol=1e-10)
+        np.testing.assert_array_equal(site.coverage, alone.coverage)
+        assert (site.coverage.min() < 1) == (row == 2)
+
+
+@pytest.mark.parametrize(("lon", "lat"), [(5, 52), (179.9, -69), (20, 89)])
+def test_every_vertex_of_the_outlines_is_on_its_ring(lon, lat):
+    sectors = Sectors()
+    for number, outline in enumerate(sectors.outlines(lon, lat)[::7]):
+        x, y = np.frombuffer(outline, "<f8", offset=13).reshape(-1, 2).T.copy()
+        away = GEOD.inv(np.full(len(x), lon), np.full(len(x), lat), x, y)[2]
+        ring = 7 * number % len(sectors.radii)
+        assert np.abs(away[:, None] - sectors.edges[ring : ring + 2]).min(axis=1).max() < 1e-3

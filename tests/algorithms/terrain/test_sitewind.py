@@ -175,7 +175,10 @@ def test_each_bad_site_keeps_its_row_and_says_why(cover, wind_map, ridge):
     ("changes", "message"),
     [
         ({"EXPOSURE": "uncorrected"}, "is uncorrected"),
-        *(({"QUANTITY": name}, f"a map of {name},") for name in ("scale", "location", "v50_se", "site v_m")),
+        *(
+            ({"QUANTITY": name}, f"a map of {name},")
+            for name in ("scale", "location", "v50_se", "site v_m", "v50_difference", "v50 at sea level")
+        ),
         ({"value": 1.2}, "no reference speed"),
     ],
 )
@@ -244,7 +247,8 @@ def test_rasters_of_the_reference_terrain_hold_the_closed_form(cover, wind_map, 
     np.testing.assert_allclose(found["sector"], 90)
 
 
-def test_rasters_agree_with_points_on_a_ridge_by_a_coast(cover, ridge, tmp_path):
+def test_rasters_agree_with_points_on_a_ridge_by_a_coast(cover, ridge, tmp_path, monkeypatch):
+    monkeypatch.setattr("windhazard.algorithms.terrain.orography._BATCH", 20)
     landcover, options = cover(SEA, CITY), SiteWindOptions(height=6, sectors=4, reach=3000)
     given = {"dem": ridge, "directions": directions([0.9, 1, 0.8, 0.85])}
     found, grid = rasters(tmp_path, landcover, 25.0, options, extent=(X - 750, Y, X + 750, Y + 500), **given)
@@ -264,7 +268,8 @@ def test_a_cell_that_lacks_a_sector_is_nodata(cover, tmp_path, log):
     assert "lack an exposure factor" in log.warnings
 
 
-def test_rasters_that_cannot_be_made_are_refused_and_leave_no_file(cover, ridge, wind_map, tmp_path):
+def test_rasters_that_cannot_be_made_are_refused_and_leave_no_file(cover, ridge, wind_map, tmp_path, monkeypatch):
+    monkeypatch.setattr("windhazard.algorithms.terrain.sitewindmap.MOST_CELLS_WITH_DEM", 10_000)
     folder = tmp_path / "out"
     folder.mkdir()
     for given, message in (
