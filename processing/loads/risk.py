@@ -141,8 +141,6 @@ class Risk(Algorithm):
         ]
 
     def execute(self, run: Run) -> None:
-        import pandas as pd
-
         from ...algorithms.loads.risk import assess_risk
         from ...algorithms.loads.risk.fits import UNCORRECTED
         from ..presentation import Product
@@ -154,8 +152,8 @@ class Risk(Algorithm):
         hazard = run.located("HAZARD") if run.given("HAZARD") else None
         if run.given("SCALE"):
             hazard = run.raster("LOCATION"), run.raster("SCALE")
-        placed = hazard is not None or any(map(run.given, _TABLES))
         exposure, directions, other = (run.located(name) if run.given(name) else None for name in _TABLES)
+        placed = run.given("SCALE") or any(map(_has_positions, (hazard, exposure, directions, other)))
         risks = assess_risk(
             run.located("ASSETS", features) if placed else features.frame,
             run.features("FRAGILITY").frame,
@@ -172,13 +170,16 @@ class Risk(Algorithm):
         for line in risks.summary():
             run.monitor.info(line)
         doubt = " (uncorrected)" if any(UNCORRECTED in note for note in risks.about.note.unique()) else ""
-        kept = features.frame.drop(columns=risks.replaces)
         for name, title, table in (("OUTPUT", "Risk", risks.by_asset), ("BY_STATE", "Risk by state", risks.by_state)):
             if run.outputs.wants(name):
-                found = table()
-                rows = kept if name == "OUTPUT" else kept.loc[found.index, [own.lower() != "fid" for own in kept]]
-                layer = features.derived(pd.concat([rows, found], axis=1))
+                layer = features.derived(risks.joined(features.frame, table()))
                 run.outputs.put(name, Product(title + doubt, risk_style, layer))
+
+
+def _has_positions(table: Any) -> bool:
+    from ...algorithms import columns
+
+    return table is not None and columns.find(table.columns, columns.LONGITUDE) is not None
 
 
 def _options(run: Run) -> RiskOptions:

@@ -59,7 +59,9 @@ def assess_risk(
     if not len(assets):
         raise InputError("There are no assets. Give at least one.")
     table = tidy(fragility, options.measure, WHAT)
-    curves = wind_curves(table, options.symmetry, options.air_density, monitor)
+    curves = wind_curves(table, options.symmetry, options.air_density)
+    for note in filter(None, dict.fromkeys(columns.texts(fragility, ("note",))[table.middle.notna()])):
+        monitor.warn(f"A fragility curve has the note: {note}.")
     states, classes = table.state.unique().tolist(), table.kind.unique().tolist()
     inherited = _inherit(own)
     kinds = _kinds(own, classes, options.class_field)

@@ -10,12 +10,11 @@ import pandas as pd
 from ... import columns
 from ...defaults import OK
 from ...errors import InputError
-from ...monitor import Monitor, listing
 from ...risk_defaults import GUST, PRESSURE, SYMMETRIES
 from . import measures
 
 WHAT = "the fragility table"
-_REACH = 45.0  # degrees: the farthest from its own direction that a curve holds
+REACH = 45.0  # degrees: the farthest from its own direction that a curve holds
 _LARGEST_BETA = 2.0
 
 
@@ -85,9 +84,7 @@ def tidy(table: pd.DataFrame, measure: str, what: str) -> pd.DataFrame:
     return rows
 
 
-def wind_curves(
-    rows: pd.DataFrame, symmetry: str, air_density: float, monitor: Monitor
-) -> dict[tuple[str, str], Curves | None]:
+def wind_curves(rows: pd.DataFrame, symmetry: str, air_density: float) -> dict[tuple[str, str], Curves | None]:
     """By class and limit state; None where no curve was fitted. Pressures become gusts, by q = ρ v² / 2."""
     if (rows.measure == "").any():
         raise InputError(
@@ -105,13 +102,7 @@ def wind_curves(
         beta=rows.beta.mask(pressure, rows.beta / 2),
         measure=rows.measure.mask(pressure, GUST),
     )
-    found = {key: _around(own, symmetry) for key, own in rows.groupby(["kind", "state"], sort=False)}
-    if gaps := [measures.curve_name(*key) for key, own in found.items() if own and (own.which < 0).any()]:
-        monitor.warn(
-            f"Some directions have no curve within {_REACH:g}° for {listing(map(repr, gaps))}, and take the weakest "
-            "that there is. Check that none of them is weaker. For a symmetric asset, see SYMMETRY."
-        )
-    return found
+    return {key: _around(own, symmetry) for key, own in rows.groupby(["kind", "state"], sort=False)}
 
 
 def _around(rows: pd.DataFrame, symmetry: str) -> Curves | None:
@@ -135,7 +126,7 @@ def _around(rows: pd.DataFrame, symmetry: str) -> Curves | None:
     directions, first = np.unique(np.round(np.concatenate(images), 6) % 360, return_index=True)
     which = np.where(fitted, np.cumsum(fitted) - 1, -1)[first % len(own)]
     gap = np.diff(directions, append=directions[0] + 360)
-    reach, wide = np.minimum(gap / 2, _REACH), gap > 2 * _REACH + 1e-6
+    reach, wide = np.minimum(gap / 2, REACH), gap > 2 * REACH + 1e-6
     edges = np.concatenate([directions - np.roll(reach, 1), (directions + reach)[wide]]) % 360
     order = np.argsort(edges)
     return Curves(*about, edges[order], np.append(which, np.full(wide.sum(), -1))[order])

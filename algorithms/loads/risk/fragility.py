@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -68,11 +68,13 @@ def fit_fragility(
         for own in ((class_field, measures.CLASS), (state_field, measures.STATE), (direction_field, measures.DIRECTION))
     ]
     counts, used = _stripes(table) if stripes else _specimens(table)
+    stated = _measures(table, measure, field, monitor)
+    assumed = stated == ""
     rows = counts.assign(
         **{"class": measures.labels(table, keys[0]), "state": measures.labels(table, keys[1], measures.ONLY_STATE)},
         direction=np.nan_to_num(measures.angles(table, keys[2], _WHAT), nan=-1),
         intensity=columns.strict_numbers(table, field, _WHAT),
-        measure=_measures(table, measure, field, monitor),
+        measure=np.where(assumed, MEAN, stated),
     )
     monitor.info(f"The table is read as {(STRIPES if stripes else SPEEDS).lower()}, by '{field}'.")
     if unused := [name for name in table if name not in (field, *keys, *used) and columns.key(name) not in _PLAIN]:
@@ -83,6 +85,8 @@ def fit_fragility(
             raise InputError(f"The rows of {measures.curve_name(kind, state)} differ in their measure. Use one.")
         unit, factor = measures.unit_for(own.measure.iloc[0], field)
         curve, seen = _fit(own.assign(intensity=own.intensity * factor), stripes, beta)
+        if assumed[own.index].any():
+            curve = replace(curve, note="; ".join(filter(None, (curve.note, "the measure is assumed"))))
         about = {"measure": own.measure.iloc[0], "unit": unit, "n": int(own.trials.sum())}
         about.update(failures=int(own.failures.sum()), method=STRIPES if stripes else SPEEDS)
         curves.append(curve_row(kind, state, direction if direction >= 0 else np.nan, curve, about))
@@ -97,6 +101,7 @@ def _with_unit(table: pd.DataFrame) -> str:
 
 
 def _measures(table: pd.DataFrame, given: str, field: str, monitor: Monitor) -> np.ndarray:
+    """Each row's; '' where nothing tells."""
     stated, named = measures.stated_measures(table, given, _WHAT), measures.measure_named(field)
     if named:
         if others := sorted(set(stated) - {"", named, OTHER if named in measures.OTHER_MEASURES else ""}):
@@ -107,7 +112,7 @@ def _measures(table: pd.DataFrame, given: str, field: str, monitor: Monitor) -> 
             f"The table does not say which speed '{field}' is. It is taken as the site's 10-minute mean at the "
             "asset's height. If it is a gust or the reference wind, say so (MEASURE), or the risk will be far out."
         )
-    return np.where(stated == "", MEAN, stated)
+    return stated
 
 
 def _specimens(table: pd.DataFrame) -> tuple[pd.DataFrame, list[str | None]]:

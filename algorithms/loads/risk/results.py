@@ -98,6 +98,19 @@ class Risks:
         head = _judged(np.where(applies, np.array(self.states, dtype=object)[at], ""), own)
         return pd.DataFrame({**head, **{name: about[name].to_numpy() for name in about}}, index=about.index)
 
+    def joined(self, assets: pd.DataFrame, found: pd.DataFrame) -> pd.DataFrame:
+        """The assets' fields, then those of ``by_asset`` or ``by_state``. One that would be hidden becomes in_…"""
+        own = assets.drop(columns=self.replaces).loc[found.index]
+        if not found.index.is_unique:
+            own = own.drop(columns=[name for name in own if str(name).lower() == "fid"])
+        names = [str(name) for name in own]
+        for at, name in enumerate(names):
+            if name.lower() in found:
+                while name.lower() in {*map(str.lower, names), *found}:
+                    name = f"in_{name}"
+                names[at] = name
+        return pd.concat([own.set_axis(names, axis=1), found], axis=1)
+
     def summary(self) -> list[str]:
         """A sentence for each limit state."""
         lines = []

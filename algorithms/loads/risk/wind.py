@@ -10,7 +10,7 @@ from ...monitor import Monitor
 from ...risk_defaults import UNKNOWN_DIRECTIONS
 from .assets import Assets
 from .convolution import Loading, failure_probabilities
-from .curves import Curves
+from .curves import REACH, Curves
 from .hazard import WindHazard
 from .options import RiskOptions
 from .other import EXTRAPOLATED
@@ -38,6 +38,11 @@ class Wind:
             served & ~directed & (uneven | curves.directional),
             "every direction is taken as equally likely" if even else "the wind is taken from the worst direction",
             "Give direction factors (DIRECTIONS).",
+        )
+        assets.note(
+            served & (curves.which < 0).any(),
+            f"directions without a curve within {REACH:g}° take the weakest one",
+            "Check that none of them is weaker. For a symmetric asset, see SYMMETRY.",
         )
         facing = served & curves.directional & (directed | uneven)
         assets.note(
