@@ -93,7 +93,7 @@ def _blobs(wkbs: Sequence[bytes], boxes: np.ndarray, srs: int) -> list[bytearray
 
 def _pack(db: sqlite3.Connection, tree: str, ids: np.ndarray, boxes: np.ndarray) -> None:
     """Sort-Tile-Recursive packing (Leutenegger et al. 1997), from the leaves up. Node 1 is the root."""
-    (size,) = db.execute(f"SELECT length(data) FROM {quoted(tree + '_node')}").fetchone()  # nosec B608: quoted
+    (size,) = db.execute(f"SELECT length(data) FROM {quoted(tree + '_node')}").fetchone()  # nosec B608
     capacity = (size - 4) // _CELL.itemsize
     outward = np.array([-1, 1, -1, 1], np.float32)
     rounded = boxes.astype(np.float32)
@@ -129,7 +129,7 @@ def _insert(db: sqlite3.Connection, table: str, names: Sequence[str], columns: S
     values: list[Any] = [None] * (width * len(columns[0]))
     for position, column in enumerate(columns):
         values[position::width] = column
-    start = f"INSERT OR REPLACE INTO {quoted(table)} ({', '.join(map(quoted, names))}) VALUES "  # nosec B608: quoted
+    start = f"INSERT OR REPLACE INTO {quoted(table)} ({', '.join(map(quoted, names))}) VALUES "  # nosec B608
     row = f"({', '.join('?' * width)})"
     whole = len(values) - len(values) % (most * width)
     batches = (values[first : first + most * width] for first in range(0, whole, most * width))

@@ -12,16 +12,18 @@ import numpy as np
 import pandas as pd
 
 from windhazard.algorithms.defaults import EXPOSURE_MODELS
-from windhazard.algorithms.extremes import extract_maxima, fit_extremes
+from windhazard.algorithms.extremes import directional_factors, extract_maxima, fit_extremes
 from windhazard.algorithms.geodesy import distance
 from windhazard.algorithms.raster import Raster
 from windhazard.algorithms.stations import Archive, import_stations, quality_control
 from windhazard.algorithms.terrain import (
+    SiteWindOptions,
     correct_exposure,
     exposure_factors,
     gust_roughness,
     roughness_table,
     sample_roughness,
+    site_wind,
 )
 
 NEIGHBOURS = 50_000  # m
@@ -48,6 +50,20 @@ def scatter(table: pd.DataFrame) -> str:
     near = np.array([distance(*pair) for pair in zip(first.lon, first.lat, second.lon, second.lat)]) <= NEIGHBOURS
     differences = (first.v50.to_numpy() - second.v50.to_numpy())[near]
     return f"{np.sqrt(np.mean(differences**2) / 2):.2f} ({len(table)} stations, mean {table.v50.mean():.1f})"
+
+
+def round_trip(archive: Archive, factors: pd.DataFrame, measured: pd.DataFrame, cover: Path, folder: Path) -> None:
+    """The corrected v50, taken back to each anemometer, against the measured one."""
+    corrected = fits(archive, factors, folder)
+    directions, rows = directional_factors(Archive(folder / "corrected.gpkg")), {}
+    with Raster(cover) as raster:
+        for station, fit in corrected.iterrows():
+            site = pd.DataFrame({"lon": [fit.lon], "lat": [fit.lat]})
+            options = SiteWindOptions(direction_source=station)
+            back = site_wind(site, fit.v50, raster, options, directions=directions)
+            rows[station] = {"with direction factors": back.v_m.max(), "without": (back.v_m / back.c_dir).max()}
+    error = 100 * (pd.DataFrame(rows).T.div(measured.v50, axis=0) - 1)
+    print("Round trip, highest v_m against the measured v50 (%):", error.describe().round(1).to_string(), sep="\n")
 
 
 def main() -> None:
@@ -81,6 +97,8 @@ def main() -> None:
         both = exposure_factors(cells).assign(z0_gust=gusts.z0, by_gusts=exposure_factors(gusts).factor)
         stormy = both[both.station.isin(WATERSIDE) & both.sector.isin([240, 270, 300])]
         print(stormy[["station", "sector", "z0_local", "z0_gust", "factor", "by_gusts"]].round(4).to_string())
+
+        round_trip(south, exposure_factors(cells), levels["uncorrected"], data / "corine_2018.tif", folder)
 
         others = gust_roughness(rest)
         print(

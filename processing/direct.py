@@ -18,7 +18,7 @@ from .layers import Features
 LEAST_ROWS = 5000  # fewer are not worth a second way into the file
 _BATCH = 2000
 # SQLite lets any column hold anything. What it should hold:
-_HELD = {"Double": {float}, "Int": {int}, "LongLong": {int}, "Bool": {int}, "QString": {str}}
+_HELD: dict[str, set[type]] = {"Double": {float}, "Int": {int}, "LongLong": {int}, "Bool": {int}, "QString": {str}}
 
 
 def read_directly(layer: Any, monitor: Monitor) -> Features | None:
@@ -43,7 +43,7 @@ def read_directly(layer: Any, monitor: Monitor) -> Features | None:
         return None
     if columns is None or len(columns) != len(names) + spatial:
         return None
-    if any(not set(map(type, values)) <= {*_HELD[kind], type(None)} for values, kind in zip(columns, kinds)):
+    if any(not set(map(type, values)) <= _HELD[kind] | {type(None)} for values, kind in zip(columns, kinds)):
         return None
     for position in (position for position, kind in enumerate(kinds) if kind == "Bool"):
         columns[position] = [None if value is None else bool(value) for value in columns[position]]
@@ -67,7 +67,7 @@ def _columns(path: Path, table: str, names: list[str], count: int, monitor: Moni
             return None
         wanted = [*names, *(name for name in stored if name not in names)]
         listed, source, key = ", ".join(map(geopackage.quoted, wanted)), *map(geopackage.quoted, (table, keys[0]))
-        rows = db.execute(f"SELECT {listed} FROM {source} ORDER BY {key}")  # nosec B608: the names are quoted
+        rows = db.execute(f"SELECT {listed} FROM {source} ORDER BY {key}")  # nosec B608
         columns: list[list[Any]] = [[] for _ in wanted]
         while batch := rows.fetchmany(_BATCH):
             monitor.progress(min(len(columns[0]) / count, 1))

@@ -136,7 +136,7 @@ def _report(site: SiteRoughness, monitor: Monitor) -> None:
 
 def roughness_table(sites: Sequence[SiteRoughness]) -> pd.DataFrame:
     """A row a cell, in the order of ``Sectors.outlines``. ``exposure_factors`` reads this."""
-    tables = []
+    tables: list[dict[str, np.ndarray]] = []
     for site in sites:
         edges, count = site.sectors.edges, site.sectors.count
         rings = len(edges) - 1

@@ -6,7 +6,7 @@ from contextlib import closing
 import numpy as np
 import pandas as pd
 import pytest
-from inqgis import Feedback, new_context
+from inqgis import Feedback, new_context, run, table
 from osgeo import ogr
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -192,15 +192,15 @@ def test_the_packed_index_finds_what_a_search_of_every_row_finds_and_takes_edits
     check(tmp_path / "o.gpkg")
 
     file = ogr.Open(str(tmp_path / "o.gpkg"), 1)
-    table = file.GetLayer(0)
+    stored = file.GetLayer(0)
     for key in range(1, count, max(1, count // 10)):
-        table.DeleteFeature(key)
-    added = ogr.Feature(table.GetLayerDefn())
+        stored.DeleteFeature(key)
+    added = ogr.Feature(stored.GetLayerDefn())
     added.SetGeometry(ogr.CreateGeometryFromWkt(SQUARE))
-    table.CreateFeature(added)
-    table.SetSpatialFilterRect(0, 0, 1, 1)
-    assert [row.GetFID() for row in table] == [count + 1]
-    del table, file
+    stored.CreateFeature(added)
+    stored.SetSpatialFilterRect(0, 0, 1, 1)
+    assert [row.GetFID() for row in stored] == [count + 1]
+    del stored, file
     check(tmp_path / "o.gpkg")
 
 
@@ -240,3 +240,14 @@ def test_a_large_result_between_a_models_steps_is_a_file_with_the_same_fields(tm
         layer = copied(given, between)
         assert (layer.providerType(), layer.fields().names()) == (provider, given.fields().names())
         assert values(layer, "a") == [[1], [2]]
+
+
+@pytest.mark.parametrize("kind", ["date", "datetime"])
+def test_dates_and_integers_with_nulls_serve_as_inputs(kind, tmp_path):
+    days = [QDate(2000, 5, 1).addDays(day) for day in range(730)]
+    times = days if kind == "date" else [QDateTime(day, QTime(12, 0)) for day in days]
+    rows = [[7, time, {100: 40, 500: 30, 3: None}.get(day, day % 9)] for day, time in enumerate(times)]
+    given = layer_of("None", ["station:long", f"time:{kind}", "value:integer"], rows, [""] * len(rows))
+    found = table(run("extractextremes", INPUT=given, OUTPUT=tmp_path / "o.gpkg")["OUTPUT"])
+    assert found[["station", "value"]].values.tolist() == [["7", 40], ["7", 30]]
+    assert [time[:10] for time in found.time] == ["2000-08-09", "2001-09-13"]
