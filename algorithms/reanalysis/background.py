@@ -31,6 +31,8 @@ _UNBALANCED = (
     "the approximation breaks down at over half of the times. Smooth the pressure, or use the geostrophic wind"
 )
 _GAPS = "too many values are missing"
+_BURIED_SPEED = 5.0  # m/s at 10 m. A wind that never reaches this was taken from inside a mountain
+_BURIED = "the wind is so light that it seems to be under the ground. Give SURFACE or DEM"
 _SPOILT = {
     LEVELS: "at some time no level above the ground lies near the height. Download more levels",
     PRESSURE: f"the geostrophic wind passes {FASTEST:g} m/s, as over mountains. Smooth the pressure",
@@ -114,6 +116,9 @@ def background_field(
                 failures[_SPOILT[name]] += int(spoilt.sum())
                 speeds[:, spoilt] = np.nan
             speeds = _corrected(source.at_reference(speeds, rows), years, options.disjunct)
+            if source.ground_assumed and (buried := np.fmax.reduce(speeds) < _BURIED_SPEED).any():
+                failures[_BURIED] += int(buried.sum())
+                speeds[:, buried] = np.nan
             results[:, rows] = _fit(speeds, options, failures)
             whole, unbalanced = whole and least >= WHOLE_YEAR, unbalanced + float(stack[2].sum(dtype=float))
         _report(source, maps, unbalanced, monitor)

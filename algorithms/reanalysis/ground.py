@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy import ndimage
 
 from ..errors import InputError
 from ..files import PathLike
@@ -13,6 +14,8 @@ from .nodes import Nodes
 from .variables import Variable
 
 _SAMPLES = 8  # a side of a node's cell, from a DEM
+_COAST = 100.0  # m; a cell that reaches this low may touch the sea
+_DEEPEST = -9000.0  # m; below are codes for nodata
 _STILL = 5.0  # m by which packing may move the ground
 
 
@@ -26,7 +29,7 @@ def ground_altitudes(
             raise InputError(f"{given.name} holds no surface geopotential. Download 'Geopotential' on single levels.")
         ground, source = _from_geopotential(given.named("ground")[0], nodes), given.name
     elif dem is not None:
-        ground, source = _from_dem(dem, nodes, monitor), f"{dem.name}, as each cell's mean, with nodata as sea"
+        ground, source = _from_dem(dem, nodes, monitor), f"{dem.name}, as each cell's mean"
     elif own := files.named("ground"):
         ground, source = _from_geopotential(own[0], nodes), f"the surface geopotential in {own[0].file}"
     elif (found := _from_pressure(files, nodes)) is not None:
@@ -59,18 +62,30 @@ def _from_geopotential(variable: Variable, nodes: Nodes) -> np.ndarray:
 
 
 def _from_dem(dem: Raster, nodes: Nodes, monitor: Monitor) -> np.ndarray:
-    """A reanalysis feels the mean altitude of a cell, not that of its centre."""
+    """A reanalysis feels the mean altitude of a cell, not that of its centre.
+
+    Nodata is sea beside low land. Beside high land it is a border at which the DEM was cut, and stays unknown.
+    """
     offsets, (dx, dy) = (np.arange(_SAMPLES) + 0.5) / _SAMPLES - 0.5, nodes.steps
-    ground = np.full(nodes.shape, np.nan)
+    total, lowest, known, covered = np.zeros((4, *nodes.shape))
     lon = (nodes.lon[:, None, None] + dx * offsets + 180) % 360 - 180
     for at, lat in enumerate(nodes.lat):
         monitor.progress(0)
         row, column = dem.locate(*np.broadcast_arrays(lon, np.clip(lat + dy * offsets[:, None], -90, 90)))
-        inside, heights = dem.contains(row, column), np.zeros(row.shape)
+        inside, heights = dem.contains(row, column), np.full(row.shape, np.nan)
         heights[inside] = dem.scaled(dem.cells(row[inside].astype(int), column[inside].astype(int)))
-        count = inside.sum(axis=(1, 2))
-        # Depths, and codes such as -32768, are sea too.
-        ground[at] = np.fmax(heights, 0).sum(axis=(1, 2)) / np.where(count > 0, count, np.nan)
+        heights = np.maximum(np.where(heights < _DEEPEST, np.nan, heights), 0)
+        total[at], lowest[at] = np.nansum(heights, axis=(1, 2)), np.fmin.reduce(heights, axis=(1, 2))
+        known[at], covered[at] = np.isfinite(heights).sum(axis=(1, 2)), inside.sum(axis=(1, 2))
+    nearest = ndimage.distance_transform_edt(known == 0, return_distances=False, return_indices=True)
+    coastal = (lowest[tuple(nearest)] <= _COAST) if known.any() else np.zeros(nodes.shape, dtype=bool)
+    count = np.where(coastal, covered, known)
+    ground = total / np.where(count > 0, count, np.nan)
+    if sea := np.count_nonzero((known == 0) & (count > 0)):
+        monitor.warn(
+            f"{sea:,} nodes lie on nodata beside low land in {dem.name}, and are taken as sea. If the DEM is cut at a "
+            "border, give a whole one."
+        )
     if np.any(ground > 9000):
         raise InputError(f"{dem.name} reaches {np.nanmax(ground):,.0f}. Give altitudes in m, with their nodata set.")
     return ground

@@ -16,9 +16,9 @@ from .variables import Variable, stamp
 
 Channel = tuple[str, float]  # a quantity, and its level in hPa or 0
 _RESULT_VALUES = 2_000_000  # nodes × years of one job
-_READ_VALUES = 300_000  # of one channel at once, unless the file's chunks ask for more
-_MOST_VALUES = 48_000_000  # of all channels at once
-_CACHED_VALUES = 50_000  # of one channel in a calculation, which then stays in the processor's cache
+_READ_VALUES = 3_000_000  # of all channels at once, unless the file's chunks ask for more
+_MOST_VALUES = 48_000_000
+_CACHED_VALUES = 360_000  # of all channels in one calculation, which then stays in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,7 +131,7 @@ def plan(
 def stretches(job: Job, nodes: int, most: int = _MOST_VALUES) -> list[np.ndarray]:
     """The job's times, cut where the file's chunks end: a chunk that is read in parts is decoded for each part."""
     chunk = job.lead.chunk[0]
-    length = max(_READ_VALUES // nodes // chunk, 1) * chunk
+    length = max(_READ_VALUES // (nodes * len(job.sources) * chunk), 1) * chunk
     length = max(min(length, most // (nodes * len(job.sources))), 1)
     places = job.lead.places_of(job.times) if chunk > 1 else np.arange(len(job.times))
     return np.split(job.times, np.flatnonzero(np.diff(places // length)) + 1)
@@ -141,9 +141,10 @@ def pieces(job: Job, reader: Reader) -> Iterator[Piece]:
     levels: dict[Variable, list[float]] = defaultdict(list)
     for (_, level), variable in job.sources.items():
         levels[variable].append(level)
+    room = _CACHED_VALUES // min(len(job.sources), 9)  # of many levels, few are needed at once
     for rows, columns in _tiles(job):
         height, width = rows.stop - rows.start, columns.stop - columns.start
-        steps, band = max(_CACHED_VALUES // (height * width), 1), max(_CACHED_VALUES // width, 1)
+        steps, band = max(room // (height * width), 1), max(room // width, 1)
         for times in stretches(job, height * width):
             stored: dict[Channel, np.ndarray] = {}
             gaps = False

@@ -62,11 +62,12 @@ class NetcdfFile:
         }
         array = self._array(variable.key)
         sizes = [dimension.GetSize() for dimension in array.GetDimensions()]
-        spans = [span(wanted[axis]) if axis in wanted else (0, size) for axis, size in zip(variable.axes, sizes)]
+        stretch = {axis: span(index) for axis, index in wanted.items()}
+        spans = [stretch.get(axis, (0, size)) for axis, size in zip(variable.axes, sizes)]
         stored = self._values(array, [start for start, _ in spans], [count for _, count in spans])
         others = [at for at, axis in enumerate(variable.axes) if axis not in wanted]
         stored = stored.transpose(others + [variable.axes.index(axis) for axis in wanted if axis in variable.axes])
-        stored, *later = stored.reshape(-1, *(span(index)[1] for index in wanted.values()))
+        stored, *later = stored.reshape(-1, *(count for _, count in stretch.values()))
         for version in later:  # expver: final ERA5, then ERA5T for the months that it lacks
             stored = np.where(np.isnan(stored) | np.isin(stored, variable.fills), version, stored)
         for axis, index in enumerate(wanted.values()):

@@ -40,6 +40,7 @@ class Source:
     height: float | None
     exposure: str = ""
     z0: np.ndarray | None = None
+    ground_assumed: bool = False
 
     def at_reference(self, speeds: np.ndarray, rows: slice) -> np.ndarray:
         """Speeds by [year, row, column], at 10 m over z0 = 0.05 m by the Gryning profile.
@@ -99,7 +100,8 @@ def prepare(
         jobs = plan(variables, names, (), start_month, monitor, LONGEST_TENDENCY * wind.masks)
         source = Source(name, nodes, jobs, wind, np.inf, CORRECTED)
     elif name == LEVELS:
-        aloft = WindAloft(_ground(files, nodes, surface, dem, height, monitor), height)
+        ground = _ground(files, nodes, surface, dem, height, monitor)
+        aloft = WindAloft(np.zeros(nodes.shape) if ground is None else ground, height)
         everywhere = set.intersection(*({at for own in files.named(part) for at in own.levels} for part in names))
         # Files may differ in their levels, and each needs its own that are nearest.
         kinds = {frozenset(own.levels) & everywhere for own in variables if len(own.levels) > 1} | {
@@ -109,13 +111,14 @@ def prepare(
         if not levels:
             raise InputError(f"u, v and z share no pressure level in {files.name}. Download them on the same levels.")
         monitor.info(f"The wind {height:g} m above the ground is from {listing(f'{at:g}' for at in levels)} hPa.")
-        source = Source(name, nodes, plan(variables, names, levels, start_month, monitor), aloft, height, CORRECTED)
+        jobs = plan(variables, names, levels, start_month, monitor)
+        source = Source(name, nodes, jobs, aloft, height, CORRECTED, ground_assumed=ground is None)
     else:
         if surface is not None or dem is not None:
             monitor.info(f"The {name} follows the ground, so SURFACE and DEM are not used.")
         jobs, z0 = plan(variables, names, (), start_month, monitor), None
         if name == WIND_10:
-            monitor.info("The 10 m wind is used as it is: over open terrain on land, and over water at sea.")
+            monitor.info("The 10 m wind is used as it is, so it is low in rough regions and high at sea.")
         elif files.named("fsr"):
             z0 = _roughness(files, start_month, monitor)
         else:
@@ -132,7 +135,7 @@ def prepare(
 
 def _ground(
     files: Reanalysis, nodes: Nodes, surface: PathLike | None, dem: Raster | None, height: float, monitor: Monitor
-) -> np.ndarray:
+) -> np.ndarray | None:
     tropical = np.abs(nodes.lat) < LOWEST_LATITUDE
     band = f"within {LOWEST_LATITUDE:g}° of the equator, where the Gryning profile fails"
     if tropical.all():
@@ -146,7 +149,7 @@ def _ground(
             "that is near or under the ground, and the result is far too low. Give the surface geopotential, as "
             "SURFACE or in the folder, or a DEM."
         )
-    return np.zeros(nodes.shape) if ground is None else ground
+    return ground
 
 
 def _roughness(files: Reanalysis, start_month: int, monitor: Monitor) -> np.ndarray:

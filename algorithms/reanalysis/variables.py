@@ -124,10 +124,10 @@ def span(index: np.ndarray) -> tuple[int, int]:
 
 def picked(values: np.ndarray, index: np.ndarray, axis: int) -> np.ndarray:
     """The positions ``index`` from values that were read over its ``span``. Nothing is copied if that can be helped."""
-    index, before = index - index.min(), (slice(None),) * axis
-    steps = np.diff(index)
-    if np.all(steps == 1):
+    steps = index[1:] - index[:-1]
+    if not np.count_nonzero(steps != 1):
         return values
+    index, before = index - index.min(), (slice(None),) * axis
     if np.all(steps == -1):
         return values[(*before, slice(None, None, -1))]
     if np.count_nonzero(steps != 1) == 1:  # a global grid, cut at another meridian

@@ -63,6 +63,25 @@ def test_years_of_pressure_give_the_same_background_in_both_algorithms(tmp_path)
     assert band(first) == pytest.approx(band(second))
 
 
+def test_the_height_the_ground_and_the_source_are_passed_on(tmp_path):
+    times, speed = storms(gumbel_years(10))
+    fields = {"u": speed[:, None] * np.array([1, 2])[:, None, None], "v": 0, "z": np.array([800, 1500])[:, None, None]}
+    (tmp_path / "in").mkdir()
+    write_old(tmp_path / "in/levels.nc", times, fields, levels=[925, 850], units={"z": "m"})
+    write_old(tmp_path / "in/surface.nc", times, surface_wind(speed))
+    surface = write_old(tmp_path / "ground.nc", [0], {"z": 300}, units={"z": "m"})
+
+    def level(**options):
+        return band(run("backgroundfield", INPUT=tmp_path / "in", OUTPUT=tmp_path / "a.tif", **options)["OUTPUT"])
+
+    assert level(SURFACE=surface).min() > level().min() + 1
+    assert level(HEIGHT=800, SOURCE=1).max() < level().max() - 1
+    location, scale = np.apply_along_axis(stats.gumbel_r.fit, 0, gumbel_years(10))
+    assert level(SOURCE=2, ESTIMATOR=1, DISJUNCT=2) == pytest.approx(
+        stats.gumbel_r.ppf(0.98, location, scale), abs=1e-3
+    )
+
+
 def test_a_short_file_gives_the_highest_wind_or_that_at_one_time(tmp_path):
     fields = {"msl": westerly_pressure([10, 30, -20], LAT)}
     path = write_old(tmp_path / "msl.nc", times_of("2000-01-05T00", "2000-01-05T18"), fields, lat=LAT)
@@ -72,6 +91,8 @@ def test_a_short_file_gives_the_highest_wind_or_that_at_one_time(tmp_path):
     assert "DIRECTION is not written" in feedback.warnings
     run("pressurewind", TIME="2000-01-05 12:00", **files)
     assert (band(files["OUTPUT"])[2, 1], band(files["DIRECTION"])[2, 1]) == pytest.approx((20, 90), abs=0.01)
+    run("pressurewind", RESULT=1, MIN_LATITUDE=51, DENSITY=1.0, **files)
+    assert band(files["OUTPUT"])[2:, 1] == pytest.approx([12.25, 12.25, np.nan], abs=0.01, nan_ok=True)
     with pytest.raises(QgsProcessingException, match="0 whole years"):
         run("pressurewind", RESULT=3, **files)
     with pytest.raises(QgsProcessingException, match="TIME does not apply"):

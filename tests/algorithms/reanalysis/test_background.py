@@ -180,6 +180,25 @@ def test_the_ground_may_come_from_a_dem_or_the_surface_pressure(tmp_path, log):
     assert fitted(tmp_path).level == pytest.approx(expected, abs=5e-3)
 
 
+def test_nodata_beside_high_land_is_no_sea(tmp_path, log):
+    grid = Grid("EPSG:4326", (3.75, 0.25, 0, 53, 0, -2), 1, 6)
+    with write_raster(tmp_path / "dem.tif", grid) as write:
+        write(grid.whole, np.array([[np.nan, np.nan, np.nan, 300, 1200, 1200]]))
+    with Raster(tmp_path / "dem.tif") as dem:
+        level = fitted(aloft(tmp_path), log, dem=dem).level
+    assert np.isnan(level[:, 0]).all()
+    assert level[:, 1:] == pytest.approx(v50(down(1.5 * MAXIMA, 1000))[:, 1:], abs=5e-3)
+    assert "not known at 2 nodes" in log.warnings
+
+
+def test_without_the_ground_a_wind_from_inside_a_mountain_has_no_value(tmp_path, log):
+    times, speed = storms(MAXIMA)
+    fields = {"u": speed[:, None] * np.array([1, 1, 0.2]), "v": 0, "z": G * HEIGHTS}
+    level = fitted(write_old(tmp_path / "a.nc", times, fields, levels=LEVELS), log).level
+    assert np.isnan(level).tolist() == [[False, False, True]] * 2
+    assert "seems to be under the ground" in log.warnings
+
+
 def test_a_node_that_the_levels_do_not_reach_has_no_value(tmp_path, log):
     surface = write_old(tmp_path / "ground.nc", [0], {"z": G * GROUND})
     field = fitted(aloft(tmp_path, slice(3)), log, surface)

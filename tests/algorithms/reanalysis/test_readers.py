@@ -138,7 +138,7 @@ def test_longitudes(lon, expected, tmp_path):
 
 def test_chunks_that_are_long_in_time_are_read_in_tiles(tmp_path, monkeypatch):
     monkeypatch.setattr(jobs, "_MOST_VALUES", 400)
-    monkeypatch.setattr(jobs, "_CACHED_VALUES", 3)
+    monkeypatch.setattr(jobs, "_CACHED_VALUES", 6)
     lon, lat, u = np.arange(0, 360, 45), np.arange(5), np.random.default_rng(1).uniform(0, 30, (len(TIMES), 5, 8))
     path = write_new(tmp_path / "a.nc", TIMES, {"u10": u, "v10": u}, lon, lat, chunk=(5, 2, 3))
     (job,) = jobs.plan(Reanalysis.scan(path).variables, ("u10", "v10"), (), 1, LOG)
