@@ -139,8 +139,8 @@ def _orography(
         )
     if (cells := grid.height * grid.width) > _SLOW:
         monitor.warn(
-            f"Each of {cells:,} cells takes its own hill profiles, which in hilly country takes some {cells / 6000:.0f} "
-            "minutes. A smaller EXTENT, a shorter REACH or fewer SECTORS is quicker."
+            f"Each of {cells:,} cells takes its own hill profiles, which in hilly country takes some "
+            f"{cells / 6000:.0f} minutes. A smaller EXTENT, a shorter REACH or fewer SECTORS is quicker."
         )
     monitor.info("Orography is that at each cell's centre, which may miss a crest. Cells are named row/column.")
     lon, lat = _positions(grid, grid.whole)
