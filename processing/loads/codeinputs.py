@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 WIND_CODES = ("NTC 2018", "NTC 2008", "Italy 1996", "EN 1991-1-4")
 SNOW_CODES = ("Italy snow, Croce 2015", "NTC 2018 snow")
 LEGENDS = ("CORINE", "ESA WorldCover")
-TOPOGRAPHIES = ("From the DEM (EN 1991-1-4, annex A.3)", "Flat (c_t = 1)")
+TOPOGRAPHIES = ("From the DEM (EN 1991-1-4, annex A.3)", "Flat (c_t = 1)", "From the DEM, site by site (slower)")
 
 
 def code_choice(codes: Sequence[str], default: int = 0) -> Any:
@@ -106,7 +106,8 @@ def wind_options(sites: str = "SITES") -> list[Any]:
             "TOPOGRAPHY",
             "Topography coefficient",
             TOPOGRAPHIES,
-            "For sites without c_t. NTC takes 1, except near the top of an isolated hill or slope.",
+            "For sites without c_t. NTC takes 1, except near the top of an isolated hill or slope. By default, "
+            "neighbours share their profiles of the ground.",
         ),
         p.choice("LEGEND", "Land-cover legend", LEGENDS, "CORINE may be coded 1-44 or 111-523."),
         p.table(
@@ -146,6 +147,7 @@ def options_of(run: Run, **own: Any) -> WindOptions:
         roughness_class=run.text("ROUGHNESS_CLASS").strip(),
         category=run.text("CATEGORY").strip(),
         flat=run.choice("TOPOGRAPHY") == TOPOGRAPHIES[1],
+        own_profiles=run.choice("TOPOGRAPHY") == TOPOGRAPHIES[2],
         tall_city=run.switch("TALL_CITY"),
         height_field=run.text("HEIGHT_FIELD"),
         ignore=ignored(run),

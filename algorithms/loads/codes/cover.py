@@ -21,6 +21,7 @@ _SEA, _WATER = COVERS.index("sea"), COVERS.index("water")
 _SLICES, _IN_A_SECTOR = 36, 3  # a sector of 30° is tried at every 10°
 _RAYS, _RINGS = 2, 10  # points in a slice, each standing for the same area
 _TILE, _BATCH = 512, 2000
+_LEGEND_CELLS = 100  # that are read on each side at least: a town alone would look like another legend
 _LOOK = 2500.0  # m; the least distance to which the sea is looked for
 
 
@@ -63,7 +64,11 @@ def read_cover(
     look = max(_LOOK, 1000 * (lake.km + lake.width_km) + 500 if lake else 0, 1000 * sea.km + 500 if sea else 0)
     for tile in tiles_of(landcover, lon, lat, wanted, _TILE, monitor):
         farthest = heights[tile.sites].max() * max(rule.heights for rule in code.classes)
-        kinds, start = tile.read(max(look, farthest), partial(legend.covers, raster=landcover, seen=classes), UNKNOWN)
+        kinds, start = tile.read(
+            max(look, farthest, _LEGEND_CELLS * tile.spacing.min()),
+            partial(legend.covers, raster=landcover, seen=classes),
+            UNKNOWN,
+        )
         at, rows = tile.at - start, tile.sites
         for first in range(0, len(rows), _BATCH):
             monitor.progress(0)

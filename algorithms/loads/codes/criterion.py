@@ -53,11 +53,11 @@ def return_criterion(
             "Fit the maxima of the archive before Correct exposure."
         )
     column = columns.chosen(table, value_field, MEASURED_FIELDS, "Name the measured 50-year speed as VALUE_FIELD.")
-    sites = Sites(table, (*options.ignore, "t_r", "c_r"), monitor)
+    sites = Sites(table, (*options.ignore, "t_r", "c_r"), monitor, "v_best")
     measured = sites.numbers("v_measured", *SPEED_RANGE, field=column)
     sites.remarks.fail(np.isnan(measured), "no measured speed", f"Give it in the field '{column}', in m/s.")
     wind = evaluate(sites, code, surroundings, options, monitor).results
-    sites.remarks.report(sites.names, monitor)
+    sites.report(monitor)
 
     base, height, c_t = (wind[name].to_numpy() for name in ("v_r", "height", "c_t"))
     speeds = np.column_stack([base * exposure(c.k_r, c.z_0, c.z_min, height, c_t).c_m for c in code.categories])

@@ -20,7 +20,7 @@ from .outlines import Outline, area_km2, edges_of, in_wgs84, inside, middles_of
 from .zones import code_zones
 
 _ROCK_KM2, _INSHORE = 0.25, 2.0
-_SURROUNDED = 0.5  # of an outline: with more of it on the coast, a small piece of land is an island
+_SURROUNDED = 0.9  # of an outline: with more of it on the coast, a small piece of land is an island
 
 
 def box_of(provinces: Regions) -> Box:

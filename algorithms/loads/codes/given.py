@@ -16,6 +16,7 @@ from .remarks import Remarks, joined
 # Other names of a field. A shapefile cuts roughness_class short.
 _NAMES = {"altitude": ("elevation",), "roughness_class": ("roughness_",), "t_r": ("return_period", "return_per")}
 _OURS = {"code", "given", "status", "note"}  # with these, a table is an earlier output
+_RESULTS = ("q_p", "q_sk", "v_best")
 _ROMAN = {"1": "I", "2": "II", "3": "III", "4": "IV", "5": "V"}
 _TITLE = re.compile(r"^(zon[ae]|cat(egory|egoria)?|classe?)\b", re.IGNORECASE)
 
@@ -24,9 +25,10 @@ class Sites:
     """A table of sites, read field by field. A cell that cannot be used costs its row its value.
 
     The fields in ``ignore`` are not read. Nor is what an earlier output had computed, rather than been given.
+    ``result`` is the one of ``_RESULTS`` that is now computed.
     """
 
-    def __init__(self, table: pd.DataFrame, ignore: Collection[str], monitor: Monitor) -> None:
+    def __init__(self, table: pd.DataFrame, ignore: Collection[str], monitor: Monitor, result: str) -> None:
         if not len(table):
             raise InputError("There are no sites. Give a table with rows.")
         self.table, self.count, self.remarks = table, len(table), Remarks(len(table))
@@ -36,19 +38,29 @@ class Sites:
         self._given: dict[str, np.ndarray] = {}
         self._absorbed: set[str] = set()
         self._earlier = columns.texts(table, ("given",)) if set(table.columns) >= _OURS else None
+        last = next((name for name in table.columns[::-1] if name in _RESULTS), None)
+        self._again = self._earlier is not None and last == result
+        if self._earlier is not None and (last == "q_sk") != (result == "q_sk"):
+            self._ignore.add("zone")  # snow zones are not wind zones
         if self._earlier is not None:
             monitor.warn(
                 "The sites are an earlier output, so only the values that its field 'given' lists are taken as given, "
                 "and the rest are found afresh. To keep a value that you edited, add its field's name to 'given'."
             )
 
-    @property
-    def names(self) -> np.ndarray:
+    def report(self, monitor: Monitor) -> None:
+        self.remarks.report(self.names, monitor)
+
+    def of_another(self, code: str) -> np.ndarray | bool:
+        """The rows that are an earlier output of another code."""
+        return self._earlier is not None and columns.texts(self.table, ("code",)) != code
+
+    def names(self, rows: np.ndarray) -> np.ndarray:
         """The ids or names, or else the rows' numbers from 1."""
         for name in ("site", *columns.STATION, "name", "fid"):
             if found := [cells for column, cells in self.table.items() if columns.key(column) == name]:
-                return columns.identifiers(found[0])
-        return np.arange(1, self.count + 1)
+                return columns.identifiers(found[0].iloc[rows])
+        return rows + 1
 
     def numbers(self, name: str, low: float, high: float, unit: str = "", field: str = "") -> np.ndarray:
         """NaN where it is not given. A length is converted to ``unit``, m or km, from any unit in the field's name."""
@@ -86,11 +98,11 @@ class Sites:
     def extended(self, results: pd.DataFrame) -> pd.DataFrame:
         """The sites' fields, then the results. A field that a result would replace, yet does not hold, becomes in_…"""
         ours, own = {name.lower() for name in results.columns}, self.table
-        if self._earlier is not None and "roughness_class" in ours:
+        if self._again and "roughness_class" in ours:
             own = own.drop(columns="roughness_", errors="ignore")
         clashes = [name for name in own.columns if str(name).lower() in ours]
-        held = [name for name in clashes if name in self._absorbed or self._earlier is not None]
-        held += [name for name in own.columns if name == "roughness_" and name in self._absorbed]
+        held = [name for name in clashes if name in self._absorbed or self._again]
+        held += [name for name in own.columns if str(name).lower() == "roughness_" and name in self._absorbed]
         own = own.drop(columns=held)
         names = {name: f"in_{name}" for name in clashes}
         while any(new in own.columns for new in names.values()):
@@ -116,7 +128,8 @@ class Sites:
     def _record(self, name: str, column: str, given: np.ndarray, wrong: np.ndarray, allowed: str) -> None:
         self._given[name] = given
         if not wrong.any():
-            self._absorbed |= {column} if columns.key(column) in (name, "roughness") else set()
+            if columns.key(column) in (name, "roughness") and self._earlier is None:
+                self._absorbed.add(column)
             return
         self.remarks.fail(
             wrong,

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping
 from contextlib import ExitStack
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -66,6 +67,7 @@ def write_code_wind(
     A zone or a category is its number in ``raster_values``. flag is 0 where the status is ok, else 1.
     """
     code, surroundings, options = load_code(code, "wind"), surroundings or Surroundings(), options or WindOptions()
+    options = replace(options, height_field="", profile=())
     for quantity in paths:
         check_choice("quantity", quantity, QUANTITIES)
     if "zone" in paths and not code.zones:
@@ -85,7 +87,7 @@ def write_code_wind(
             lon, lat = reproject(grid.crs, WGS84, *(axis.ravel() for axis in grid.centres(window)))
             placed = np.isfinite(lon + lat) & (np.abs(lat) <= 90)
             cells = pd.DataFrame({"lon": np.where(placed, lon, np.nan), "lat": np.where(placed, lat, np.nan)})
-            sites = Sites(cells, (), part)
+            sites = Sites(cells, (), part, "q_p")
             results = evaluate(sites, code, surroundings, options, part).results
             counts.update({(own.kind, own.text, own.advice): int(own.rows.sum()) for own in sites.remarks.standing()})
             filled += int(results.q_p.notna().sum())

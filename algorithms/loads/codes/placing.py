@@ -16,6 +16,8 @@ from .outlines import in_circles, inside
 ALTITUDES = (-450.0, 9000.0)  # m; the Dead Sea's shore and Everest lie within
 DRY = 2.0  # m; a DEM that is higher shows land, whatever its datum and the tide
 _OFFSHORE = 200.0  # km; the farthest that a country's code is taken to hold at sea
+_FAR_OFF = 20.0  # km; more than the width of a lagoon
+_SUNKEN = -20.0  # m; lower is more often a code for missing
 _FINER = "Give finer BOUNDARIES, a smaller TOLERANCE if they merit it, or the field zone."
 
 
@@ -66,6 +68,8 @@ def coast_distance(
     low, high = np.nan_to_num(km - tolerance, nan=0), np.where(np.isnan(km), np.inf, km + tolerance)
     known = ~np.isnan(given)
     unmapped = (high < 0) & np.where(known, given >= 0, ashore)
+    advice = "The given one is used. Check that it is in km."
+    sites.remarks.note(np.abs(given - km) > _FAR_OFF, "the given coast_km is far from the map's", advice)
     nearer = sea_km < low
     low = np.where(ashore, np.maximum(np.where(nearer, 0, low), clear_km), np.where(nearer, -sea_km, low))
     high = np.maximum(np.minimum(high, sea_km), low)
@@ -76,7 +80,7 @@ def coast_distance(
 def find_zones(sites: Sites, code: Code, given: np.ndarray, geography: Geography | None, coast: Distance) -> Zoning:
     """A site that is abroad fails, unless its zone is given."""
     likely, possible = given.copy(), given[:, None] == np.arange(len(code.zones))
-    remarks, wanted = sites.remarks, given < 0
+    remarks, wanted = sites.remarks, (given < 0) & ~sites.remarks.failed
     remarks.fail(wanted & ~sites.placed, "no position and no zone", "Give it a position, or the field zone.")
     if geography is None:
         remarks.fail(wanted & sites.placed, "no boundaries and no zone", "Give boundaries, or the field zone.")
@@ -135,7 +139,7 @@ def find_zones(sites: Sites, code: Code, given: np.ndarray, geography: Geography
     own = wanted[rows] & ~abroad[rows] & ~left_out[rows]
     likely[rows[own]], possible[rows[own]] = nearest[own], maybe[own]
     differs = np.zeros(sites.count, bool)
-    differs[rows] = ~wanted[rows] & ~maybe[np.arange(len(rows)), given[rows]]
+    differs[rows] = (given[rows] >= 0) & ~maybe[np.arange(len(rows)), given[rows]]
     _remark(sites, code, wanted, differs, found)
     return Zoning(likely, possible)
 
@@ -163,6 +167,8 @@ def known_altitudes(sites: Sites, code: Code, altitude: np.ndarray, coast: Dista
         "no altitude: sea level is assumed, so the value is a lower bound",
         "Give a DEM that covers it, or the field altitude.",
     )
+    advice = "If that stands for a missing value, the result is too low: empty it, or set the DEM's nodata value."
+    sites.remarks.doubt((altitude < _SUNKEN) & ~at_sea, "its altitude is far below sea level", advice)
     sites.remarks.doubt(
         altitude > code.max_altitude,
         f"above {code.max_altitude:g} m: outside the code's range, so the value is a lower bound",

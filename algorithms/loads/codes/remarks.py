@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -60,12 +61,12 @@ class Remarks:
             "note": joined({item.text: item.rows for item in items if item.kind == NOTE}, self.count, "; "),
         }
 
-    def report(self, names: np.ndarray, monitor: Monitor) -> None:
+    def report(self, names: Callable[[np.ndarray], np.ndarray], monitor: Monitor) -> None:
         """One message a remark. Fails if no row has a value."""
         items = self.standing()
         messages = [
             f"{'No value for ' if item.kind == FAILURE else ''}{item.rows.sum():,} of {self.count:,} sites "
-            f"({listing(names[item.rows][:6].tolist(), 6)}{', ...' if item.rows.sum() > 6 else ''}): {item.text}. "
+            f"({listing(names(np.flatnonzero(item.rows)[:6]))}{', ...' if item.rows.sum() > 6 else ''}): {item.text}. "
             f"{item.advice}".strip()
             for item in items
         ]

@@ -35,7 +35,7 @@ def write_sheet(path: PathLike, wind: CodeWind, history: Sequence[str] = (), mon
     libraries.require("jinja2", "to write a calculation sheet", OutputError)
     import jinja2
 
-    results, names = wind.results, wind.sites.names
+    results, names = wind.results, wind.sites.names(np.arange(min(len(wind.results), MOST_SITES)))
     if len(results) > MOST_SITES:
         monitor.warn(f"The sheet shows the first {MOST_SITES} of {len(results):,} sites. Select those that need one.")
     shown = results.iloc[:MOST_SITES]

@@ -31,7 +31,7 @@ def code_snow(
     >>> code_snow(pd.DataFrame({"zone": [2], "altitude": [481]})).q_sk.tolist()
     [1.7]
     """
-    code, sites = load_code(code, "snow"), Sites(table, ignore, monitor)
+    code, sites = load_code(code, "snow"), Sites(table, ignore, monitor, "q_sk")
     altitude, ashore = altitudes(sites, dem)
     monitor.progress(0.3)
     coast = coast_distance(sites, np.full(sites.count, np.nan), geography, ashore)
@@ -41,7 +41,7 @@ def code_snow(
     loads = np.column_stack([snow_load(code.snow_laws[name], level, code.max_altitude) for name in code.zone_names])
     likely = zoning.likely[:, None] == np.arange(len(code.zones))
     zone, failed = np.where(zoning.possible, loads + 1e-9 * likely, -1).argmax(axis=1), sites.remarks.failed
-    sites.remarks.report(sites.names, monitor)
+    sites.report(monitor)
     results = {
         "code": code.name,
         "zone": named(np.where(failed, zoning.likely, zone), code.zone_names, whole=True),

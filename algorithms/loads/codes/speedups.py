@@ -16,6 +16,11 @@ def influence(rise: np.ndarray, upwind: np.ndarray, lee: np.ndarray) -> np.ndarr
     return np.column_stack([-_BEFORE * upwind, behind])
 
 
+def highest_factor(rise: np.ndarray, upwind: np.ndarray) -> np.ndarray:
+    """No site feels more of a landform than this."""
+    return 1 + 2 * _CREST[-1] * np.minimum(rise / upwind, STEEP)
+
+
 def speed_up(
     rise: np.ndarray, upwind: np.ndarray, lee: np.ndarray, distance: np.ndarray, height: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:

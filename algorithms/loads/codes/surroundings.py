@@ -13,9 +13,10 @@ from .code import Code
 from .cover import Cover, read_cover
 from .geography import Geography
 from .given import Sites
-from .hills import COARSE, Hills, find_hills
+from .hills import Hills, find_hills
 from .legend import Legend
 from .placing import Distance
+from .profiles import COARSE
 from .remarks import Remarks
 
 
@@ -29,13 +30,6 @@ class Surroundings:
     legend: Legend = field(default_factory=Legend)
     basic_speed: Raster | float | None = None
 
-    def at_sea(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
-        """Whether each position may be."""
-        if self.geography is None:
-            return np.zeros(len(lon), bool)
-        km, tolerance = self.geography.coast.measure(lon, lat)
-        return km < tolerance
-
 
 def roughness_of(
     sites: Sites, code: Code, land: Surroundings, height: np.ndarray, wanted: np.ndarray, tall: bool, monitor: Monitor
@@ -45,7 +39,9 @@ def roughness_of(
     return read_cover(code, land.landcover, land.legend, (sites.lon, sites.lat, height), wanted, tall, monitor)
 
 
-def topography_of(sites: Sites, land: Surroundings, heights: np.ndarray, flat: bool, monitor: Monitor) -> Hills:
+def topography_of(
+    sites: Sites, land: Surroundings, heights: np.ndarray, flat: bool, shared: bool, monitor: Monitor
+) -> Hills:
     """A given c_t holds at every height."""
     given, remarks = sites.numbers("c_t", 0.5, 3), sites.remarks
     wanted, hills = np.isnan(given), Hills.flat(heights.shape)
@@ -55,10 +51,12 @@ def topography_of(sites: Sites, land: Surroundings, heights: np.ndarray, flat: b
         advice = "On a hill or a cliff the wind is higher. Give a DEM, or the field c_t."
         remarks.note(wanted, "no DEM: flat ground is assumed", advice)
     else:
-        hills = find_hills(land.dem, sites.lon, sites.lat, heights, wanted & ~remarks.failed, land.at_sea, monitor)
+        to_coast = land.geography.coast.measure if land.geography else None
+        places = sites.lon, sites.lat, heights
+        hills = find_hills(land.dem, places, wanted & ~remarks.failed, to_coast, shared, monitor)
         advice = "Give a wider DEM without gaps, or the field c_t."
         remarks.doubt(wanted & ~hills.seen, "off the DEM or too near its edge: c_t may be too low", advice)
-        remarks.doubt(hills.seen & hills.cut, "a slope runs off the DEM: c_t may be too low", advice)
+        remarks.doubt(hills.seen & hills.cut, "a slope is too long or runs off the DEM: c_t may be too low", advice)
         advice = f"Cells over {COARSE:g} m flatten hills and hide cliffs. Give a finer DEM, or the field c_t."
         remarks.note(hills.coarse, "coarse DEM: c_t may be too low", advice)
     hills.c_t[~wanted] = given[~wanted, None]

@@ -35,9 +35,9 @@ class Tile:
     def read(
         self, margin: float, convert: Callable[[np.ndarray], np.ndarray], blank: float
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The stored values to ``margin`` m beyond it, converted and ``blank`` off the raster; and their first cell."""
+        """The cells to ``margin`` m beyond the sites, ``blank`` off the raster; and the first one's row and column."""
         cells = np.ceil(margin * np.linalg.norm(self.per_metre, axis=1)).astype(int) + 2
-        start, end = self.corner - cells, self.corner + self.size + cells
+        start, end = self.at.min(axis=0).astype(int) - cells, self.at.max(axis=0).astype(int) + 1 + cells
         first, last = np.maximum(start, 0), np.minimum(end, (self.raster.grid.height, self.raster.grid.width))
         values = convert(self.raster.stored(Window(*first.tolist(), *(last - first).tolist())))
         return np.pad(values, np.column_stack([first - start, end - last]), constant_values=blank), start

@@ -29,7 +29,8 @@ _TALLEST, _LONGEST = 1000.0, 1e7  # m and years; more is a mistake
 class WindOptions:
     """``height``, ``return_period``, ``roughness_class`` and ``category`` hold for the sites that lack their own.
 
-    ``flat`` sets c_t to 1 in spite of a DEM. ``tall_city`` takes continuous urban fabric for buildings over 15 m.
+    ``flat`` sets c_t to 1 in spite of a DEM, and ``own_profiles`` reads the DEM through each site itself, which is
+    slower. ``tall_city`` takes continuous urban fabric for buildings over 15 m.
     ``ignore`` names fields that mean something else. ``profile`` lists the heights of the profile.
     """
 
@@ -39,6 +40,7 @@ class WindOptions:
     category: str = ""
     air_density: float | None = None
     flat: bool = False
+    own_profiles: bool = False
     tall_city: bool = False
     height_field: str = ""
     ignore: Collection[str] = ()
@@ -84,7 +86,10 @@ class CodeWind:
             "c_e": found.c_e,
             "q_p": found.c_e * own.q_r,
         }
-        return pd.DataFrame({"site": self.sites.names[own.index], "z": z, **values, "status": status}, index=own.index)
+        return pd.DataFrame(
+            {"site": np.repeat(self.sites.names(rows), len(self.heights)), "z": z, **values, "status": status},
+            index=own.index,
+        )
 
 
 def code_wind(
@@ -104,8 +109,8 @@ def code_wind(
     code, surroundings, options = load_code(code, "wind"), surroundings or Surroundings(), options or WindOptions()
     if surroundings.basic_speed is not None:
         check_basic_speed(surroundings.basic_speed, monitor)
-    wind = evaluate(Sites(sites, options.ignore, monitor), code, surroundings, options, monitor)
-    wind.sites.remarks.report(wind.sites.names, monitor)
+    wind = evaluate(Sites(sites, options.ignore, monitor, "q_p"), code, surroundings, options, monitor)
+    wind.sites.report(monitor)
     return wind
 
 
@@ -114,6 +119,10 @@ def evaluate(sites: Sites, code: Code, land: Surroundings, options: WindOptions,
     remarks, geography = sites.remarks, land.geography
     height = _heights(sites, code, options)
     category = sites.choices("category", code.category_names, options.category)
+    advice = f"It is read as one of {code.name}. Check that both codes mean the same by it."
+    remarks.note(
+        sites.gave("category") & sites.of_another(code.name), "its category was given for another code", advice
+    )
     if options.roughness_class and not code.charts:
         raise InputError(f"{code.name} has no roughness classes. Give a category in its place.")
     roughness = sites.choices("roughness_class", code.class_names, options.roughness_class) if code.charts else category
@@ -122,7 +131,7 @@ def evaluate(sites: Sites, code: Code, land: Surroundings, options: WindOptions,
     cover = roughness_of(sites, code, land, height, open_class, options.tall_city, monitor.part(0, 0.3))
     dry = [rule.name for rule in code.classes if "sea" not in rule.cover]
     ashore |= cover.ashore | np.isin(named(roughness, code.class_names), dry)
-    given_km = sites.numbers("coast_km", -1000, 3000, "km")
+    given_km = sites.numbers("coast_km", -300, 3000, "km")
     coast = coast_distance(sites, given_km, geography, ashore, cover.clear_km, cover.sea_km)
     monitor.progress(0.35)
 
@@ -144,7 +153,8 @@ def evaluate(sites: Sites, code: Code, land: Surroundings, options: WindOptions,
     choice = choose(code, Options(zoning, coast, classes, roughness < 0, category, *known))
     # Below z_min the whole profile is that at z_min, so c_t is wanted there too.
     k_r, z_0, z_min = np.array([(each.k_r, each.z_0, each.z_min) for each in code.categories])[choice.category].T
-    hills = topography_of(sites, land, np.maximum(heights, z_min[:, None]), options.flat, monitor.part(0.5, 1))
+    heights = np.maximum(heights, z_min[:, None])
+    hills = topography_of(sites, land, heights, options.flat, not options.own_profiles, monitor.part(0.5, 1))
     remark_on_choice(remarks, code, choice, cover, coast, roughness, category)
 
     v_b = speeds[np.arange(sites.count), choice.zone]
