@@ -77,8 +77,9 @@ def numbers(cells: pd.Series) -> tuple[np.ndarray, np.ndarray]:
     comma is followed by exactly three digits.
     """
     if pd.api.types.is_numeric_dtype(cells):
-        values = cells.to_numpy(dtype=float, na_value=np.nan)
-        return np.where(np.isinf(values), np.nan, values), np.isinf(values)
+        values = np.array(cells if cells.dtype == float else cells.to_numpy(dtype=float, na_value=np.nan))
+        values[infinite := np.isinf(values)] = np.nan
+        return values, infinite
     codes, distinct = pd.factorize(cells.to_numpy(dtype=object))
     text = [str(cell).strip().replace("\u2212", "-") for cell in distinct]
     commas = [cell for cell in text if re.fullmatch(r"[+-]?\d*,\d+([eE][+-]?\d+)?", cell)]

@@ -32,6 +32,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# A column that mixes numbers and text is read cell by cell later. catch_warnings would not be safe among threads.
+warnings.filterwarnings("ignore", category=pd.errors.DtypeWarning, module=re.escape(__name__))
 
 
 @dataclass(frozen=True)
@@ -109,12 +111,15 @@ def read_rows(
     tables, damaged = [], []
     line = text.count("\n", 0, header.start) + 1
     for piece in _pieces(text, header.start):
-        rows, bad = _rows(piece, header, as_text)
-        tables.append(rows[kept].set_axis(rows.index + line, axis=0))
+        count = piece.count("\n")
+        rows, bad = _rows(piece, count, header, as_text)
+        rows.index += line
+        tables.append(rows if list(rows.columns) == kept else rows[kept])
         damaged += [line + number for number in bad]
-        line += piece.count("\n")
+        line += count
     rows = pd.concat(tables) if len(tables) > 1 else tables[0]
-    return rows.set_axis([header.names[at] for at in kept], axis=1), damaged
+    rows.columns = [header.names[at] for at in kept]
+    return rows, damaged
 
 
 def _pieces(text: str, start: int) -> Iterator[str]:
@@ -124,11 +129,11 @@ def _pieces(text: str, start: int) -> Iterator[str]:
     yield text[start:]
 
 
-def _rows(body: str, header: Header, as_text: bool) -> tuple[pd.DataFrame, list[int]]:
+def _rows(body: str, line_ends: int, header: Header, as_text: bool) -> tuple[pd.DataFrame, list[int]]:
     """As ``read_rows``, with lines counted from 0 and columns by position."""
     width = len(header.names)
     damaged: list[int] = []
-    lines = np.arange(body.count("\n") + (not body.endswith("\n") and bool(body)))
+    lines = np.arange(line_ends + (not body.endswith("\n") and bool(body)))
     rows = _split(body, header, as_text)
     if rows is None or len(rows) != len(lines):
         body, lines, damaged = _sound_records(body, header)
@@ -138,7 +143,8 @@ def _rows(body: str, header: Header, as_text: bool) -> tuple[pd.DataFrame, list[
     rows.index = lines
     spilled = rows.pop(width).notna().to_numpy()
     empty = rows[0].isna().to_numpy(copy=True)
-    empty[empty] = rows[empty].isna().all(axis=1)
+    if empty.any():
+        empty[empty] = rows[empty].isna().all(axis=1)
     dropped = spilled | empty
     return rows[~dropped] if dropped.any() else rows, sorted([*damaged, *rows.index[spilled].tolist()])
 
@@ -148,20 +154,18 @@ def _split(body: str, header: Header, as_text: bool) -> pd.DataFrame | None:
     # cell too many, which a trailing separator leaves empty.
     lead = header.separator * len(header.names) + "\n"
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", pd.errors.DtypeWarning)
-            return pd.read_csv(
-                io.BytesIO((lead + body).encode("utf-8", "replace")),
-                sep=header.separator,
-                header=None,
-                names=range(len(header.names) + 1),
-                dtype=object if as_text else None,
-                keep_default_na=False,
-                na_values=[""],
-                skipinitialspace=True,
-                skip_blank_lines=False,
-                on_bad_lines="skip",
-            )[1:]
+        return pd.read_csv(
+            io.BytesIO((lead + body).encode("utf-8", "replace")),
+            sep=header.separator,
+            header=None,
+            names=range(len(header.names) + 1),
+            dtype=object if as_text else None,
+            keep_default_na=False,
+            na_values=[""],
+            skipinitialspace=True,
+            skip_blank_lines=False,
+            on_bad_lines="skip",
+        )[1:]
     except (pd.errors.ParserError, OverflowError):
         return None
 

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+_SAMPLED = 101  # one value in so many; no multiple of a day
+
 _FAR_ABOVE, _FAR_BELOW = 6.0, 4.0  # interquartile ranges beyond the quartiles
 
 
@@ -11,3 +13,14 @@ def far_out(samples: np.ndarray) -> np.ndarray:
     lower, upper = (np.take_along_axis(ordered, place, axis=1) for place in (last // 4, last - last // 4))
     spread = np.where(upper > lower, upper - lower, np.nan)
     return (samples > upper + _FAR_ABOVE * spread) | (samples < lower - _FAR_BELOW * spread)
+
+
+def upper_quantile(values: np.ndarray, share: float) -> float:
+    """``np.quantile`` of values without NaN. Quick for a high share: only those above a trial value are sorted."""
+    place = (len(values) - 1) * share
+    trial = np.sort(values[::_SAMPLED])
+    upper = values[values >= trial[int((len(trial) - 1) * max(2 * share - 1.02, 0))]]
+    if len(values) - len(upper) > place:
+        return np.quantile(values, share)
+    rank = int(place) - (len(values) - len(upper))
+    return np.quantile(np.sort(upper)[rank : rank + 2], place - int(place))

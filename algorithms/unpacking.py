@@ -56,11 +56,11 @@ def is_wanted(path: PurePath) -> bool:
     return not hidden and path.suffix.lower() not in _COMPANIONS
 
 
-def members(path: Path) -> Iterator[Member]:
-    """Each text in the file, one at a time."""
+def members(path: Path, content: bytes | None = None) -> Iterator[Member]:
+    """Each text in the file, one at a time. ``content`` is the file's, if it has been read."""
     try:
-        with path.open("rb") as file:
-            size = path.stat().st_size
+        with path.open("rb") if content is None else io.BytesIO(content) as file:
+            size = path.stat().st_size if content is None else len(content)
             yield from _Unpacker(size).members(file, (), 0, size)
     except InputError as error:
         yield Member((), error)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import datetime as dt
 import io
+import threading
 import warnings
 from collections.abc import Iterator
 from typing import Any
@@ -15,6 +16,8 @@ from .errors import InputError
 _HALF_SECOND = dt.timedelta(milliseconds=500)  # Excel's times are fractions of a day, so 13:00 may be 12:59:59.997
 _ONE_DAY = dt.datetime(1900, 1, 1)  # the time 24:00 is the number 1, which is also this date
 
+_ONE_AT_A_TIME = threading.Lock()  # catch_warnings is not safe among threads
+
 
 def sheets(file: Any) -> Iterator[tuple[str, str]]:
     """The name and text of each visible sheet that has values. Formulas give their stored results."""
@@ -22,7 +25,7 @@ def sheets(file: Any) -> Iterator[tuple[str, str]]:
     import openpyxl
 
     try:
-        with warnings.catch_warnings():
+        with _ONE_AT_A_TIME, warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # about styles and extensions
             book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
             texts = [(sheet.title, _text(sheet)) for sheet in book.worksheets if sheet.sheet_state == "visible"]

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..stations.series import DAY, HOUR, month_of
+from ..screening import upper_quantile
+from ..stations.series import DAY, HOUR, month_of, month_start, starts_of
 
 _WHOLE_DAY = 8  # hours with observations: the sparsest reporting that Gatey 2011, 2.3, accepts
 _DEAD = 7 * DAY  # a calm this long is a dead anemometer
@@ -27,23 +28,35 @@ def season_completeness(
     alive = ~(_dead_calms(time, speed) & is_wind)
     if not alive.any():
         return np.zeros(len(years))
-    time, speed = time[alive], speed[alive]
-    days, hours = np.unique(np.unique(time // HOUR) // 24, return_counts=True)
+    if not alive.all():
+        time, speed = time[alive], speed[alive]
+    days, hours = hours_by_day(time)
     whole = np.minimum(hours / min(np.quantile(hours, 0.9), _WHOLE_DAY), 1)
     observed = np.bincount(month_of(days * DAY) - first, whole, len(lengths)) / lengths
 
-    calendar = (month_of(time) - first) % 12
-    strong = speed >= np.quantile(speed, _STRONG)
+    strong = speed >= upper_quantile(speed, _STRONG)
     if not is_wind and np.any(strong & (speed > speed.min())):  # where it seldom snows, that quantile is no snow
         strong &= speed > speed.min()
-    counts = np.bincount(calendar, minlength=12)
-    rate = np.bincount(calendar, strong, 12) / np.maximum(counts, 1)
+    starts = month_start(months)
+    counts, strong_ones = (
+        np.diff(np.searchsorted(own, starts)).reshape(-1, 12).sum(axis=0) for own in (time, time[strong])
+    )
+    rate = strong_ones / np.maximum(counts, 1)
     rate[counts == 0] = rate.max()
     return observed.reshape(-1, 12) @ (rate / rate.sum())
 
 
+def hours_by_day(time: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The days (since 1970) of some rising times, and how many of each day's hours have any."""
+    hour = time // HOUR
+    later = hour[1:] != hour[:-1]
+    day = (hour if later.all() else hour[np.r_[True, later]]) // 24
+    starts = starts_of(day)
+    return day[starts], np.diff(starts, append=len(day))
+
+
 def _dead_calms(time: np.ndarray, speed: np.ndarray) -> np.ndarray:
     calm = speed == 0
-    starts = np.flatnonzero(np.diff(calm, prepend=~calm[:1]))
+    starts = starts_of(calm)
     ends = np.append(starts[1:], len(calm))
     return calm & np.repeat(time[ends - 1] - time[starts] >= _DEAD, ends - starts)

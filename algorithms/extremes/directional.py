@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from ..monitor import LOG, Monitor, listing
 from ..stations import Archive
 from ..terrain.sectors import sector_of
 from .blocks import PartOptions, Parts, checked, highest_by
-from .records import Record, records_of
+from .records import Record, each_record
 from .results import level_name
 
 COMPONENTS, BY_SECTOR = DIRECTION_DEFINITIONS
@@ -36,28 +37,32 @@ def directional_factors(
     product of the sectors' distributions. Components overlap, so they have none.
     """
     check_choice("definition", definition, DIRECTION_DEFINITIONS)
-    options, tables = options or PartOptions(), []
-    name = level_name(options.period)
-    for record in records_of(archive, options.extraction, options.disjunct, options.averaging_factors, monitor):
-        table = pd.DataFrame({"station": record.station.station, "sector": np.arange(sectors) * 360 / sectors})
-        table = table.assign(factor=np.nan, **{name: np.nan, "n": 0, "status": record.status})
-        table = table.assign(**{f"{name}_all": np.nan, f"{name}_parts": np.nan})
-        if record.status == OK:
-            parts = Parts.of(_maxima(record, sectors, definition), options)
-            table[name], table["n"], table[f"{name}_all"] = parts.level[:-1], parts.n[:-1], parts.level[-1]
-            table["status"] = parts.status[:-1] if parts.status[-1] == OK else parts.status[-1]
-            if not parts.n[-1]:
-                table["status"] = "its strong winds have no directions"
-            table["factor"] = table[name] / (table[name].max() if definition == COMPONENTS else parts.level[-1])
-            if definition == BY_SECTOR:
-                table[f"{name}_parts"] = parts.together(slice(sectors))
-        tables.append(table.assign(**record.about))
+    options = options or PartOptions()
+    work = partial(_rows, sectors, definition, options)
+    tables = list(each_record(archive, options.extraction, options.disjunct, options.averaging_factors, work, monitor))
     if daily := [station.station for station in archive.stations if station.daily_maxima]:
         monitor.warn(
             f"Only each day's highest wind is known at {listing(daily)}. It hides that day's winds from other "
             "directions, so the factors of the weaker sectors run low."
         )
     return checked(pd.concat(tables, ignore_index=True), "direction factors", monitor)
+
+
+def _rows(sectors: int, definition: str, options: PartOptions, record: Record, _: Monitor) -> pd.DataFrame:
+    name = level_name(options.period)
+    table = pd.DataFrame({"station": record.station.station, "sector": np.arange(sectors) * 360 / sectors})
+    table = table.assign(factor=np.nan, **{name: np.nan, "n": 0, "status": record.status})
+    table = table.assign(**{f"{name}_all": np.nan, f"{name}_parts": np.nan})
+    if record.status == OK:
+        parts = Parts.of(_maxima(record, sectors, definition), options)
+        table[name], table["n"], table[f"{name}_all"] = parts.level[:-1], parts.n[:-1], parts.level[-1]
+        table["status"] = parts.status[:-1] if parts.status[-1] == OK else parts.status[-1]
+        if not parts.n[-1]:
+            table["status"] = "its strong winds have no directions"
+        table["factor"] = table[name] / (table[name].max() if definition == COMPONENTS else parts.level[-1])
+        if definition == BY_SECTOR:
+            table[f"{name}_parts"] = parts.together(slice(sectors))
+    return table.assign(**record.about)
 
 
 def _maxima(record: Record, sectors: int, definition: str) -> np.ndarray:

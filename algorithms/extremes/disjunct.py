@@ -8,12 +8,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..defaults import DISJUNCT_METHODS
 from ..errors import check_choice
-from ..stations.series import DAY, HOUR, month_of, starts_of
+from ..stations.series import DAY, HOUR, month_bounds, starts_of
 
 GATEY, LARSEN_MANN, NONE = DISJUNCT_METHODS
 HOURLY_PER_DAY = 18  # Gatey's table 3.3
@@ -42,11 +41,10 @@ class Sampling:
     def of(cls, time: np.ndarray) -> Sampling:
         if len(time) < 2:
             return cls(np.full(len(time), 24.0), np.ones(len(time)))
-        month, gaps = month_of(time), np.diff(time) / HOUR
-        step = pd.Series(np.append(gaps, gaps[-1])).groupby(month).median().to_numpy()
+        bounds, gaps = np.unique(month_bounds(time)[1]), np.diff(time)
+        counts, step = np.diff(bounds), _medians(np.append(gaps, gaps[-1]), bounds) / HOUR
         days = starts_of(time // DAY)
-        per_day = pd.Series(np.diff(days, append=len(time))).groupby(month[days]).median().to_numpy()
-        counts = np.diff(starts_of(month), append=len(time))
+        per_day = _medians(np.diff(days, append=len(time)), np.searchsorted(days, bounds))
         step = np.where(step > 0.75, step.round(), step)  # reports come a few minutes early or late
         return cls(np.repeat(step, counts), np.repeat(per_day, counts))
 
@@ -59,6 +57,18 @@ class Sampling:
     def mean_step(self) -> np.ndarray:
         """``step``, or for a daytime record the step that would give as many hours."""
         return np.where(self.daytime, 24 / (self.per_day * np.maximum(self.step, 1e-3)), self.step)
+
+
+def _medians(values: np.ndarray, bounds: np.ndarray) -> np.ndarray:
+    """Of each stretch between ``bounds``. In most, one value holds the majority, and nothing need be sorted."""
+    counts = np.diff(bounds)
+    medians = values[bounds[:-1] + counts // 2]
+    others = np.flatnonzero(values != np.repeat(medians, counts))
+    unsettled = 2 * np.diff(np.searchsorted(others, bounds)) >= counts
+    medians = medians.astype(float)
+    for at in np.flatnonzero(unsettled).tolist():
+        medians[at] = np.median(values[bounds[at] : bounds[at + 1]])
+    return medians
 
 
 def gatey_factor(speed: ArrayLike, step: ArrayLike, daytime: ArrayLike = False) -> np.ndarray:
@@ -91,8 +101,8 @@ def disjunct_factors(speed: np.ndarray, sampling: Sampling, method: str) -> np.n
     factors, daytime = np.ones(len(speed)), sampling.daytime
     if method == GATEY:
         at = (daytime | (sampling.step > 1)) & (sampling.step < UNCORRECTED_STEP)
-        whole_daytime = daytime & (sampling.mean_step <= 24 / _LEAST_DAYTIME)
-        factors[at] = gatey_factor(speed[at], sampling.mean_step[at], whole_daytime[at])
+        step = Sampling(sampling.step[at], sampling.per_day[at]).mean_step
+        factors[at] = gatey_factor(speed[at], step, daytime[at] & (step <= 24 / _LEAST_DAYTIME))
     elif method == LARSEN_MANN:
         at = sampling.step < UNCORRECTED_STEP
         factors[at] = larsen_mann_factor(np.minimum(sampling.mean_step[at], UNCORRECTED_STEP))

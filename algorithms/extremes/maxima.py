@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -27,7 +28,7 @@ from ..stations.series import DAY, decimals, iso_times
 from .disjunct import GATEY, HOURLY_PER_DAY, LONGEST_STEP, NONE, UNCORRECTED_STEP
 from .extraction import PEAKS, R_LARGEST, STORMS, YEARLY, Extraction, Sample, extract
 from .plots.thresholds import plot_thresholds
-from .records import Record, records_of
+from .records import Record, each_record
 from .yearly import ALL, APART, SYNOPTIC, THUNDERSTORM, Years, is_kind
 
 CLIMATES = {SYNOPTIC: "synoptic", THUNDERSTORM: "thunderstorm"}  # the values of the field `wind`
@@ -64,25 +65,14 @@ def extract_maxima(
         raise InputError("Thunderstorm hours are not marked in this archive. Run Quality control first.")
     if winds == APART and method == R_LARGEST:
         raise InputError("The r largest cannot be taken for two climates apart. Choose another sample, or one kind.")
-    tables, drawn = [], {}
-    for record in records_of(archive, how, disjunct, averaging_factors, monitor.part(0, 0.7 if plots else 1)):
-        name, status = record.station.station, record.status
-        samples = _samples(record, winds, how, monitor) if status == OK else {}
-        rows = [_rows(record, sample, kind, winds) for kind, sample in samples.items()]
-        if status == OK and not any(table.time.notna().any() for table in rows):
-            status = f"no {'such values' if winds in (ALL, APART) else winds.lower()} in its complete years"
-        if status == OK:
-            index = np.concatenate([sample.rows["index"] for sample in samples.values()])
-            _report(record, samples, how, monitor)
-            _report_factors(record, index[index >= 0], disjunct, monitor)
-            drawn.update({f"{name} {CLIMATES[kind]}" if winds == APART else name: own for kind, own in samples.items()})
-        else:
-            monitor.warn(f"Station {name} has no maxima: {status}.")
-            rows = [pd.DataFrame(index=[0])]
-        tables += [
-            table.assign(station=name, status=status, sample=method, **record.about) for table in rows if len(table)
-        ]
-    table = pd.DataFrame([row for own in tables for row in own.to_dict("records")])
+    rows, drawn = [], {}
+    work = partial(_extremes, winds, how, disjunct, bool(plots))
+    for own, samples in each_record(
+        archive, how, disjunct, averaging_factors, work, monitor.part(0, 0.7 if plots else 1)
+    ):
+        rows += own
+        drawn.update(samples)
+    table = pd.DataFrame(rows)
     if (table.status != OK).all():
         raise InputError(
             f"No station has a usable year. Station {table.station[0]}: {table.status[0]}. "
@@ -93,6 +83,27 @@ def extract_maxima(
     table = table[[*dict.fromkeys([*_FIELDS, *_MORE_FIELDS, *table.columns])]]
     table["time"] = table.time.astype(object).where(table.time.notna(), None)
     return table.astype({name: "Int64" for name in ("year", "month", "rank", "events") if name in table})
+
+
+def _extremes(
+    winds: str, how: Extraction, disjunct: str, drawn: bool, record: Record, monitor: Monitor
+) -> tuple[list[dict[str, object]], dict[str, Sample]]:
+    """A station's rows and, if they are ``drawn``, its samples by their captions."""
+    name, status = record.station.station, record.status
+    samples = _samples(record, winds, how, monitor) if status == OK else {}
+    rows = [row for kind, sample in samples.items() for row in _rows(record, sample, kind, winds).to_dict("records")]
+    if status == OK and not any(isinstance(row["time"], str) for row in rows):
+        status = f"no {'such values' if winds in (ALL, APART) else winds.lower()} in its complete years"
+    if status == OK:
+        index = np.concatenate([sample.rows["index"] for sample in samples.values()])
+        _report(record, samples, how, monitor)
+        _report_factors(record, index[index >= 0], disjunct, monitor)
+    else:
+        monitor.warn(f"Station {name} has no maxima: {status}.")
+        rows, samples = [{}], {}
+    about = {"station": name, "status": status, "sample": how.method, **record.about}
+    captioned = {f"{name} {CLIMATES[kind]}" if winds == APART else name: own for kind, own in samples.items()}
+    return [{**row, **about} for row in rows], captioned if drawn else {}
 
 
 def _samples(record: Record, winds: str, how: Extraction, monitor: Monitor) -> dict[str, Sample]:
@@ -133,9 +144,10 @@ def sample_rows(time: np.ndarray, values: np.ndarray, years: Years, sample: Samp
 def _rows(record: Record, sample: Sample, kind: str, winds: str) -> pd.DataFrame:
     index, standard = sample.rows["index"].to_numpy(), record.standard
     table = sample_rows(record.series.time, record.speed, record.years, sample)
-    own = (record.direction, record.series.speed, standard.for_averaging, standard.for_sampling)
+    taken = replace(record, series=record.series.take(index))
+    own = (taken.direction, taken.series.speed, standard.for_averaging[index], standard.for_sampling[index])
     for name, values in zip(("direction", "observed", "f_average", "f_disjunct"), own):
-        table[name] = np.where(index >= 0, decimals(values[index]), np.nan)
+        table[name] = np.where(index >= 0, decimals(values), np.nan)
     return table.assign(wind=CLIMATES[kind]) if winds == APART else table[index >= 0]
 
 
@@ -157,10 +169,10 @@ def _report(record: Record, samples: Mapping[str, Sample], how: Extraction, moni
                 f"{name} has no such winds in {listing(years.year[calm])}. A fit to the rest overstates how often they "
                 "occur; taking both kinds apart allows for that."
             )
-    lost = np.where(short[years.index], speed, 0)
-    if lost.max() > speed[~short[years.index]].max():
+    highest = int(speed.argmax())
+    if short[years.index[highest]] and speed[highest] > speed[~short[years.index]].max():
         monitor.warn(
-            f"{name}: its highest speed, {lost.max():.1f} m/s at {iso_times(record.series.time[lost.argmax()])}, falls "
+            f"{name}: its highest speed, {speed[highest]:.1f} m/s at {iso_times(record.series.time[highest])}, falls "
             "in a year that is left out as incomplete."
         )
 

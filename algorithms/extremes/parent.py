@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,7 @@ from .blocks import PartOptions
 from .disjunct import NONE
 from .extraction import Extraction
 from .plots.roses import Rose, plot_roses
-from .records import Record, records_of
+from .records import Record, each_record
 from .results import level_name
 from .weibull import LIKELIHOOD, crossing_rate, fit_parent
 
@@ -44,23 +45,11 @@ def parent_distribution(
     """
     PartOptions(period)
     name, rows, roses = level_name(period), [], []
-    for record in records_of(archive, Extraction(min_completeness=0), NONE, averaging_factors, monitor.part(0, 0.6)):
-        station, speed = record.station.station, record.series.speed
-        status = "daily maxima have no parent distribution" if record.station.daily_maxima else record.status
-        whole = {"station": station, "sector": np.nan, **_fit(speed, len(speed), estimator, status)}
-        whole.update({"lambda": np.nan, name: np.nan, **record.about})
-        rows.append(whole)
-        if whole["status"] != OK:
-            monitor.warn(f"Station {station} has no parent distribution: {whole['status']}.")
-            continue
-        whole["lambda"], whole[name] = _process(record, estimator, period, monitor)
-        known = ~np.isnan(record.direction) & (speed > 0)
-        sector = sector_of(record.direction[known], sectors)
-        for number in range(sectors if known.any() else 0):
-            own = _fit(speed[known][sector == number], len(speed), estimator, OK)
-            rows.append({"station": station, "sector": number * 360 / sectors, **own, "p0": np.nan, **record.about})
-        if plots:
-            roses.append(Rose.of(record.station, speed, known, sector, sectors, fit_parent(speed, estimator)))
+    work = partial(_rows, sectors, estimator, period, bool(plots))
+    how = Extraction(min_completeness=0)
+    for own, rose in each_record(archive, how, NONE, averaging_factors, work, monitor.part(0, 0.6)):
+        rows += own
+        roses += [rose] if rose else []
     table = pd.DataFrame(rows).assign(estimator=estimator)
     if (table.status != OK).all():
         raise InputError(f"No station has a parent distribution. Station {table.station[0]}: {table.status[0]}.")
@@ -73,6 +62,27 @@ def parent_distribution(
         plot_roses(roses, plots, history=history, monitor=monitor.part(0.6, 1))
     monitor.progress(1)
     return table
+
+
+def _rows(
+    sectors: int, estimator: str, period: float, drawn: bool, record: Record, monitor: Monitor
+) -> tuple[list[dict[str, object]], Rose | None]:
+    name = level_name(period)
+    station, speed = record.station.station, record.series.speed
+    status = "daily maxima have no parent distribution" if record.station.daily_maxima else record.status
+    whole = {"station": station, "sector": np.nan, **_fit(speed, len(speed), estimator, status)}
+    whole.update({"lambda": np.nan, name: np.nan, **record.about})
+    rows = [whole]
+    if whole["status"] != OK:
+        monitor.warn(f"Station {station} has no parent distribution: {whole['status']}.")
+        return rows, None
+    whole["lambda"], whole[name] = _process(record, estimator, period, monitor)
+    known = ~np.isnan(record.direction) & (speed > 0)
+    sector = sector_of(record.direction[known], sectors)
+    for number in range(sectors if known.any() else 0):
+        own = _fit(speed[known][sector == number], len(speed), estimator, OK)
+        rows.append({"station": station, "sector": number * 360 / sectors, **own, "p0": np.nan, **record.about})
+    return rows, Rose.of(record.station, speed, known, sector, sectors, fit_parent(speed, estimator)) if drawn else None
 
 
 def _fit(speed: np.ndarray, among: int, estimator: str, status: str) -> dict[str, object]:

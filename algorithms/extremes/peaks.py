@@ -32,7 +32,9 @@ def block_maxima(
         number = heapq.heappop(waiting)[1]
         at = peaks[number]
         if values[at] > -np.inf:
-            start, end = np.searchsorted(time, [time[at] - separation + 0.5, time[at] + separation])
+            start, end = np.searchsorted(
+                time, np.ceil([time[at] - separation + 0.5, time[at] + separation]).astype(int)
+            )
             values[start:end] = values[at] = -np.inf
         else:
             peaks[number] = highest(number)

@@ -2,22 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
 from ..defaults import MEASURED, OK
 from ..monitor import Monitor, listing
 from ..stations import Archive, Flag, Series, Station
+from ..stations.blocks import Packed
 from .extraction import Extraction
 from .standard import Standard, standardise
 from .yearly import Years
 
+T = TypeVar("T")
+
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """``series`` and ``standard`` hold only the observations that are used. ``speed`` has their factors in it."""
+    """``series`` and ``standard`` hold only the observations that are used. ``speed`` has their factors in it.
+
+    Gusts, temperatures and hourly means are not read.
+    """
 
     station: Station
     series: Series
@@ -42,28 +50,49 @@ class Record:
         return {"lon": self.station.lon, "lat": self.station.lat}
 
 
-def records_of(
-    archive: Archive, how: Extraction, disjunct: str, averaging_factors: Mapping[float, float], monitor: Monitor
-) -> Iterator[Record]:
+def each_record(
+    archive: Archive,
+    how: Extraction,
+    disjunct: str,
+    averaging_factors: Mapping[float, float],
+    work: Callable[[Record, Monitor], T],
+    monitor: Monitor,
+) -> Iterator[T]:
+    """``work`` on each station's record, through the executor."""
     if not archive.applied("qualitycontrol"):
         monitor.warn("This archive has had no quality control, so a wrong value may become a maximum.")
     uncorrected = False
-    for station in monitor.each(archive.stations):
-        series = archive.series(station.station)
-        standard = standardise(station, series, disjunct, averaging_factors)
-        minutes = np.unique(standard.averaging[series.valid & np.isnan(standard.for_averaging)]) / 60
-        unconverted = f"no factor for its {listing(f'{m:g}' for m in minutes)}-minute means (AVERAGING_FACTORS)"
-        used = series.valid & (series.speed * standard.factors >= 0)
-        series, standard = series.take(used), standard.take(used)
-        speed = np.round(series.speed * standard.factors, 4)
-        years = Years.of(series.time, speed, how.start_month, how.min_completeness)
-        status = station.status
-        if status == OK and not years.complete.any():
-            status = unconverted if minutes.size else why_no_years(years, how.min_completeness)
-        uncorrected |= status == OK and station.exposure == MEASURED
-        yield Record(station, series, standard, speed, years, status, unconverted * bool(minutes.size))
+    for measured, result in archive.each(partial(_on_record, how, disjunct, dict(averaging_factors), work), monitor):
+        uncorrected |= measured
+        yield result
     if uncorrected:
         monitor.warn("These speeds are uncorrected: they hold for each anemometer's own height and surroundings.")
+
+
+def _on_record(
+    how: Extraction,
+    disjunct: str,
+    averaging_factors: Mapping[float, float],
+    work: Callable[[Record, Monitor], T],
+    station: Station,
+    packed: Packed,
+    monitor: Monitor,
+) -> tuple[bool, T]:
+    series = packed.open(skipped=("gust", "temperature", "alternative", "hour_mean"))
+    standard, valid = standardise(station, series, disjunct, averaging_factors), series.valid
+    minutes = np.unique(standard.averaging[valid & np.isnan(standard.for_averaging)]) / 60
+    unconverted = f"no factor for its {listing(f'{m:g}' for m in minutes)}-minute means (AVERAGING_FACTORS)"
+    speed = series.speed * standard.factors
+    used = valid & (speed >= 0)
+    if not used.all():
+        series, standard, speed = series.take(used), standard.take(used), speed[used]
+    np.round(speed, 4, out=speed)
+    years = Years.of(series.time, speed, how.start_month, how.min_completeness)
+    status = station.status
+    if status == OK and not years.complete.any():
+        status = unconverted if minutes.size else why_no_years(years, how.min_completeness)
+    record = Record(station, series, standard, speed, years, status, unconverted * bool(minutes.size))
+    return status == OK and station.exposure == MEASURED, work(record, monitor)
 
 
 def why_no_years(years: Years, least: float) -> str:

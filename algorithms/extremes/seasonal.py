@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -11,7 +13,7 @@ from ..monitor import LOG, Monitor
 from ..stations import Archive
 from .blocks import PartOptions, Parts, checked, highest_by
 from .extraction import whole_months
-from .records import Record, records_of
+from .records import Record, each_record
 from .results import level_name
 
 
@@ -25,22 +27,26 @@ def seasonal_factors(
     """
     if not 1 <= months <= 11:
         raise InputError(f"A season cannot last {months} months. Give 1 to 11.")
-    options, tables = options or PartOptions(), []
-    name, order = level_name(options.period), (np.arange(12) - options.start_month + 1) % 12
-    for record in records_of(archive, options.extraction, options.disjunct, options.averaging_factors, monitor):
-        table = pd.DataFrame({"station": record.station.station, "month": np.arange(1, 13), "factor": np.nan})
-        table = table.assign(
-            **{name: np.nan, "n": 0, "status": record.status, f"{name}_all": np.nan, f"{name}_parts": np.nan}
-        )
-        if record.status == OK:
-            parts = Parts.of(_maxima(record, months, options), options)
-            table[name], table["n"], table[f"{name}_all"] = parts.level[order], parts.n[order], parts.level[-1]
-            table["status"] = parts.status[order] if parts.status[-1] == OK else parts.status[-1]
-            table["factor"] = table[name] / parts.level[-1]
-            if 12 % months == 0:
-                table[f"{name}_parts"] = parts.together(slice(0, 12, months))
-        tables.append(table.assign(months=months, **record.about))
+    options = options or PartOptions()
+    work = partial(_rows, months, options)
+    tables = list(each_record(archive, options.extraction, options.disjunct, options.averaging_factors, work, monitor))
     return checked(pd.concat(tables, ignore_index=True), "season factors", monitor)
+
+
+def _rows(months: int, options: PartOptions, record: Record, _: Monitor) -> pd.DataFrame:
+    name, order = level_name(options.period), (np.arange(12) - options.start_month + 1) % 12
+    table = pd.DataFrame({"station": record.station.station, "month": np.arange(1, 13), "factor": np.nan})
+    table = table.assign(
+        **{name: np.nan, "n": 0, "status": record.status, f"{name}_all": np.nan, f"{name}_parts": np.nan}
+    )
+    if record.status == OK:
+        parts = Parts.of(_maxima(record, months, options), options)
+        table[name], table["n"], table[f"{name}_all"] = parts.level[order], parts.n[order], parts.level[-1]
+        table["status"] = parts.status[order] if parts.status[-1] == OK else parts.status[-1]
+        table["factor"] = table[name] / parts.level[-1]
+        if 12 % months == 0:
+            table[f"{name}_parts"] = parts.together(slice(0, 12, months))
+    return table.assign(months=months, **record.about)
 
 
 def _maxima(record: Record, months: int, options: PartOptions) -> np.ndarray:

@@ -40,8 +40,9 @@ def standardise(station: Station, series: Series, disjunct: str, averaging_facto
     check_factors(averaging_factors)
     averaging = averaging_times(station, series)
     for_averaging = np.where(averaging == REFERENCE_AVERAGING, 1.0, np.nan)
+    others = np.flatnonzero(averaging != REFERENCE_AVERAGING)
     for minutes, factor in averaging_factors.items():
-        for_averaging[np.abs(averaging - 60 * minutes) < 0.5] = factor
+        for_averaging[others[np.abs(averaging[others] - 60 * minutes) < 0.5]] = factor
     used = series.valid & ~np.isnan(for_averaging)
     if station.daily_maxima:  # every mean of the day was seen
         step = averaging[used].astype(float) / HOUR

@@ -9,8 +9,8 @@ import numpy as np
 from ..defaults import MIN_COMPLETENESS, SEPARATION_HOURS, START_MONTH, WINDS
 from ..errors import InputError, check_choice
 from ..stations import Flag, Series
-from ..stations.series import DAY, HOUR, month_of, starts_of
-from .completeness import season_completeness
+from ..stations.series import DAY, HOUR, month_of
+from .completeness import hours_by_day, season_completeness
 from .peaks import block_maxima
 
 ALL, SYNOPTIC, THUNDERSTORM, APART = WINDS
@@ -41,7 +41,9 @@ class Years:
         index = month // 12
         years = 1970 + first + np.arange(index[-1] + 1)
         completeness = season_completeness(time, values, years, start_month, is_wind)
-        hours, days = (np.bincount(index[starts_of(time // unit)], minlength=len(years)) for unit in (HOUR, DAY))
+        day, observed = hours_by_day(time)
+        year = (month_of(day * DAY) - start_month + 1) // 12 - first
+        hours, days = np.bincount(year, observed, len(years)), np.bincount(year, minlength=len(years))
         return cls(years, index, month, completeness, hours / np.maximum(days, 1), completeness >= least - 1e-9)
 
 

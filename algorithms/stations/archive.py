@@ -6,23 +6,25 @@ import json
 import math
 import sqlite3
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
-from typing import Any
-
-import numpy as np
+from typing import Any, TypeVar
 
 from .. import geopackage
 from ..about import VERSION
 from ..defaults import REFERENCE_HEIGHT
 from ..errors import InputError, OutputError
+from ..executor import in_parallel
 from ..files import PathLike, staged
+from ..monitor import Monitor
 from . import blocks
-from .classes import station_class
-from .series import Flag, Series, Station, decimals, iso_times
+from .entry import Entry
+from .series import Series, Station
 
+T = TypeVar("T")
 FORMAT_VERSION = 2
 LAYER = "stations"
 
@@ -86,13 +88,28 @@ class Archive:
             raise InputError(f"The archive {self.path.name} has no stations, or its filter leaves none. Check both.")
 
     def series(self, station: str) -> Series:
+        return self.packed(station).open()
+
+    def packed(self, station: str) -> blocks.Packed:
         with self._connect() as db:
             rows = db.execute("SELECT name, data FROM windhazard_blocks WHERE station = ?", (station,)).fetchall()
-            if not rows:
-                raise InputError(
-                    f"{self.path.name} has no series for station '{station}'. If its id was edited, change it back."
-                )
-            return blocks.unpack({row["name"]: row["data"] for row in rows})
+        if not rows:
+            raise InputError(
+                f"{self.path.name} has no series for station '{station}'. If its id was edited, change it back."
+            )
+        return blocks.Packed({row["name"]: row["data"] for row in rows}, self.path.name)
+
+    def each(
+        self,
+        work: Callable[..., T],
+        monitor: Monitor,
+        stations: Sequence[Station] | None = None,
+        more: Callable[[Station], tuple[Any, ...]] = lambda _: (),
+    ) -> Iterator[T]:
+        """``work(station, packed, *more(station), monitor)`` for each station, through the executor."""
+        stations = self.stations if stations is None else stations
+        items = ((station, self.packed(station.station), *more(station)) for station in stations)
+        return in_parallel(partial(_spread, work), items, len(stations), monitor)
 
     def has_block(self, name: str) -> bool:
         """Whether any series has values in this optional column."""
@@ -109,10 +126,7 @@ class Archive:
                 db.row_factory = sqlite3.Row
                 yield db
         except (sqlite3.Error, ValueError, IndexError) as error:
-            raise InputError(
-                f"{self.path.name} is damaged, cut short, or no station archive ({error}). "
-                "Copy it again, or make a new one with Import stations."
-            ) from error
+            raise blocks.damaged(self.path.name, error) from error
 
     def _format(self, db: sqlite3.Connection) -> int:
         if not db.execute("SELECT 1 FROM sqlite_master WHERE name = 'windhazard_format'").fetchone():
@@ -127,6 +141,10 @@ class Archive:
                 f"{FORMAT_VERSION}. Update the plugin."
             )
         return int(version)
+
+
+def _spread(work: Callable[..., T], arguments: tuple[Any, ...], monitor: Monitor) -> T:
+    return work(*arguments, monitor)
 
 
 def _history(db: sqlite3.Connection, query: str) -> dict[str, Any]:
@@ -161,10 +179,10 @@ class ArchiveWriter:
         self._db = db
 
     def add(self, station: Station, series: Series) -> None:
-        if np.any(np.diff(series.time) <= 0):
-            raise InputError(f"The times of station {station.station} do not rise. Sort them, and remove repeats.")
-        valid = series.speed[series.valid]
-        first, last = map(str, iso_times(series.time[[0, -1]])) if len(series) else (None, None)
+        self.store(Entry.of(station, series))
+
+    def store(self, entry: Entry) -> None:
+        station = entry.station
         self._db.execute(
             "INSERT INTO stations VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
             (
@@ -174,19 +192,19 @@ class ArchiveWriter:
                 float(station.altitude),  # SQLite stores NaN as NULL
                 float(station.height),
                 bool(station.height_assumed),
-                int(np.count_nonzero(~np.isnan(series.speed))),
-                float(decimals(valid.max())) if valid.size else None,
-                first,
-                last,
+                entry.observations,
+                entry.max_speed,
+                entry.first_time,
+                entry.last_time,
                 int(station.averaging),
-                series.step,
-                int(series.rejected.sum()),
-                int(series.has(Flag.THUNDER).sum()),
+                entry.step,
+                entry.rejected,
+                entry.thunder,
                 station.source,
                 station.exposure,
                 station.status,
                 bool(station.daily_maxima),
-                station_class(series.time[series.valid], station.daily_maxima) or None,
+                entry.station_class or None,
             ),
         )
         self._db.executemany(
@@ -199,7 +217,7 @@ class ArchiveWriter:
         )
         self._db.executemany(
             "INSERT INTO windhazard_blocks VALUES (?, ?, ?)",
-            [(station.station, name, data) for name, data in blocks.pack(series).items()],
+            [(station.station, name, data) for name, data in entry.blocks.items()],
         )
 
 

@@ -3,40 +3,81 @@
 from __future__ import annotations
 
 import zlib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
+from ..errors import InputError
 from .series import OPTIONAL_COLUMNS, Series
 
 _TYPES = {"time": "<i8", "speed": "<f4", "direction": "<f4", "gust": "<f4", "flags": "<u4"}
 _TYPES.update(dict.fromkeys(OPTIONAL_COLUMNS, "<f4"))
+SPEED_ONLY = ("direction", "gust", "temperature", "alternative", "hour_mean")  # to be skipped
 
 
-def pack(series: Series) -> dict[str, bytes]:
-    """Each column's bytes, regrouped by significance and deflated. Times are stored as differences."""
+def pack(series: Series, unchanged: Mapping[str, bytes] | None = None) -> dict[str, bytes]:
+    """Each column's bytes, regrouped by significance and deflated. Times are stored as differences.
+
+    ``unchanged`` holds blocks that need not be made again.
+    """
     blocks = {}
     for name, dtype in _TYPES.items():
+        if unchanged and name in unchanged:
+            blocks[name] = unchanged[name]
+            continue
         values = np.diff(series.time, prepend=0) if name == "time" else getattr(series, name)
         if name in OPTIONAL_COLUMNS and np.isnan(values).all():
             continue
-        planes = np.ascontiguousarray(values, dtype).view(np.uint8).reshape(-1, np.dtype(dtype).itemsize).T
-        blocks[name] = zlib.compress(planes.tobytes(), 1)
+        planes = np.ascontiguousarray(values, dtype).view(np.uint8).reshape(-1, np.dtype(dtype).itemsize).T.copy()
+        deflater = zlib.compressobj(1, strategy=zlib.Z_RLE if dtype == "<f4" else zlib.Z_DEFAULT_STRATEGY)
+        blocks[name] = deflater.compress(planes.tobytes()) + deflater.flush()
     return blocks
 
 
-def unpack(blocks: Mapping[str, bytes]) -> Series:
-    """The reverse of ``pack``. Damage raises ``ValueError``: zlib checks each block's sum."""
+def unpack(blocks: Mapping[str, bytes], skipped: Collection[str] = ()) -> Series:
+    """The reverse of ``pack``. Damage raises ``ValueError``: zlib checks each block's sum.
+
+    Columns of floats that are ``skipped`` come as NaN.
+    """
     columns: dict[str, np.ndarray] = {}
     try:
         for name, dtype in _TYPES.items():
-            if name in OPTIONAL_COLUMNS and name not in blocks:
+            if name in skipped or (name in OPTIONAL_COLUMNS and name not in blocks):
+                columns[name] = np.full(len(columns["time"]), np.nan, np.float32)
                 continue
-            planes = np.frombuffer(zlib.decompress(blocks[name]), np.uint8).reshape(np.dtype(dtype).itemsize, -1)
-            columns[name] = planes.T.copy().view(dtype).ravel()
+            width = np.dtype(dtype).itemsize
+            data = zlib.decompress(blocks[name], bufsize=max(width * len(columns.get("time", ())), 2**20))
+            columns[name] = np.stack(list(np.frombuffer(data, np.uint8).reshape(width, -1)), axis=1).view(dtype).ravel()
     except (KeyError, zlib.error) as error:
         raise ValueError(f"a column is missing or damaged: {error}") from error
     if len({len(values) for values in columns.values()}) > 1:
         raise ValueError("its columns differ in length")
-    columns["time"] = np.cumsum(columns["time"])
+    np.cumsum(columns["time"], out=columns["time"])
     return Series(**columns)
+
+
+@dataclass(frozen=True, eq=False)
+class Packed:
+    """A series that is cheap to hold, and to send to a worker. ``origin`` names its file."""
+
+    blocks: Mapping[str, bytes]
+    origin: str
+
+    def open(self, skipped: Collection[str] = ()) -> Series:
+        try:
+            return unpack(self.blocks, skipped)
+        except ValueError as error:
+            raise damaged(self.origin, error) from error
+
+    def unchanged(self, before: Series, after: Series) -> dict[str, bytes]:
+        """The blocks of the columns that ``after`` still shares with ``before``, which ``open`` gave."""
+        shared = (name for name in _TYPES if getattr(before, name) is getattr(after, name))
+        return {name: self.blocks[name] for name in shared if name in self.blocks}
+
+
+def damaged(origin: str, error: Exception) -> InputError:
+    return InputError(
+        f"{origin} is damaged, cut short, or no station archive ({error}). Copy it again, or make a new one with "
+        "Import stations."
+    )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .series import DAY, HOUR, Flag, Series, month_of
+from .series import DAY, HOUR, Flag, Series, month_of, month_start
 from .witnesses import witnessed
 
 # Gatey 2011, 3.1.3, after DeGaetano 1997: 15 knots above the day around it, and 6 knots above its neighbours.
@@ -57,10 +57,12 @@ def impossible_directions(series: Series) -> np.ndarray:
 
 def impossible_gusts(series: Series, max_gust: float) -> np.ndarray:
     """Gusts beyond the limits, below their own valid mean, or out of all proportion to the means around them."""
-    own = np.where(series.valid, series.speed, np.nan)
-    around = np.fmax(own, _higher_neighbour(series.time, own, HOUR + _LATE))
-    gust = series.gust
-    return (gust < 0) | (gust > max_gust) | gust_contradicts(own, gust) | (gust > GUST_RATIO * around + GUST_MARGIN)
+    gust, own = series.gust, np.where(series.valid, series.speed, np.float32("nan"))
+    impossible = (gust < 0) | (gust > max_gust) | gust_contradicts(own, gust)
+    at = np.flatnonzero(~(gust <= GUST_RATIO * own + (GUST_MARGIN - 1)) & ~np.isnan(gust))
+    around = np.fmax(own[at], _higher_neighbour(series.time, own, HOUR + _LATE, at))
+    impossible[at] |= gust[at] > GUST_RATIO * around + GUST_MARGIN
+    return impossible
 
 
 def thunderstorm_hours(series: Series) -> np.ndarray:
@@ -85,13 +87,15 @@ def unconfirmed(series: Series, storms_nearby: Series | None = None) -> np.ndarr
 
     Gatey rejects them all, but NOAA suspects the peaks of real thunderstorms, such as 18.5 m/s at Austin on 2014-04-14.
     """
-    suspect = series.has(Flag.SUSPECT) & ~series.has(Flag.RECOVERED) & series.valid
+    suspect = series.has(Flag.SUSPECT)
+    if suspect.any():
+        suspect &= ~series.has(Flag.RECOVERED) & series.valid
     if not suspect.any():
         return suspect
     sound = np.where(series.valid & ~suspect, series.speed, np.nan)
     at = np.flatnonzero(suspect)
     time, speed, gust = series.time[at], series.speed[at], series.gust[at]
-    neighbour = _higher_neighbour(series.time, sound, 3 * HOUR + _LATE)[at]
+    neighbour = _higher_neighbour(series.time, sound, 3 * HOUR + _LATE, at)
     agreed = gust_confirms(speed, gust) | (np.abs(speed - neighbour) <= SPIKE_ABOVE_NEIGHBOURS)
     vouched = in_squally_weather(series, time)
     if storms_nearby is not None:
@@ -109,11 +113,14 @@ def spikes(series: Series, storms_nearby: Series | None = None) -> tuple[np.ndar
     reports the test alone rejects the peaks of real storms, such as 24 m/s at Wijdenes on 2018-01-18.
     """
     failed, untested = np.zeros((2, len(series)), dtype=bool)
-    index = np.flatnonzero(series.valid)
-    time, speed = series.time[index], series.speed[index].astype(float)
+    valid = series.valid
+    time, speed = series.time[valid], series.speed[valid].astype(float)
     candidates = _candidates(time, speed)
+    if not candidates.size:
+        return failed, untested
+    index = np.flatnonzero(valid)
     candidates = candidates[~in_squally_weather(series, time[candidates])]
-    candidates = candidates[~_confirmed(time, speed, series.gust[index], candidates, storms_nearby)]
+    candidates = candidates[~_confirmed(time, speed, series.gust[index[candidates]], candidates, storms_nearby)]
     per_day = _observations_per_day(time, candidates)
     for at, count in zip(candidates, per_day):
         cadence = next((row for row in _CADENCES if count >= row.least_per_day), _SPARSE)
@@ -127,21 +134,21 @@ def spikes(series: Series, storms_nearby: Series | None = None) -> tuple[np.ndar
 
 def _candidates(time: np.ndarray, speed: np.ndarray) -> np.ndarray:
     """The few speeds worth testing: those that meet the test's conditions against the nearest observations."""
-    possible = speed > SPIKE_ABOVE_WINDOW
-    for lag in (1, 2, 4):
-        gap, rise = time[lag:] - time[:-lag], speed[lag:] - speed[:-lag]
+    at = np.flatnonzero(speed > SPIKE_ABOVE_WINDOW)
+    for lag in (-1, 1, -2, 2, -4, 4):
+        other = np.clip(at + lag, 0, len(time) - 1)
+        gap = np.abs(time[at] - time[other])
         least = np.where(gap > 3 * HOUR + _LATE, SPIKE_ABOVE_WINDOW, SPIKE_ABOVE_NEIGHBOURS) - _TOLERANCE
-        beyond = gap > 11.5 * HOUR
-        possible[lag:] &= beyond | (rise >= least)
-        possible[:-lag] &= beyond | (-rise >= least)
-    return np.flatnonzero(possible)
+        at = at[(other != at + lag) | (gap > 11.5 * HOUR) | (speed[at] - speed[other] >= least)]
+    return at
 
 
 def _confirmed(
     time: np.ndarray, speed: np.ndarray, gust: np.ndarray, at: np.ndarray, storms: Series | None
 ) -> np.ndarray:
-    ratio, neighbour = gust[at] / speed[at], _higher_neighbour(time, speed, 3 * HOUR + _LATE)[at]
-    confirmed = (speed[at] <= CONFIRMABLE_RISE * neighbour) & gust_confirms(speed[at], gust[at])
+    """``gust`` holds only those ``at`` the indices."""
+    ratio, neighbour = gust / speed[at], _higher_neighbour(time, speed, 3 * HOUR + _LATE, at)
+    confirmed = (speed[at] <= CONFIRMABLE_RISE * neighbour) & gust_confirms(speed[at], gust)
     before, after = np.maximum(at - 1, 0), np.minimum(at + 1, len(speed) - 1)
     adjacent = (after - before == 2) & (time[after] - time[before] <= 2 * (3 * HOUR + _LATE)) & ~(ratio < 1)
     confirmed |= adjacent & (speed[at] <= STORM_RISE * np.minimum(speed[before], speed[after]))
@@ -153,13 +160,11 @@ def _confirmed(
     return confirmed
 
 
-def _higher_neighbour(time: np.ndarray, speed: np.ndarray, reach: int) -> np.ndarray:
-    """The higher of the speeds just before and after each one; NaN if neither is within ``reach``."""
-    close = np.diff(time) <= reach
-    higher = np.full(len(speed), np.nan)
-    higher[1:] = np.where(close, speed[:-1], np.nan)
-    higher[:-1] = np.fmax(higher[:-1], np.where(close, speed[1:], np.nan))
-    return higher
+def _higher_neighbour(time: np.ndarray, speed: np.ndarray, reach: int, at: np.ndarray) -> np.ndarray:
+    """The higher of the speeds just before and after those ``at`` these indices; NaN if neither is within ``reach``."""
+    beside = np.clip(at + np.array([[-1], [1]]), 0, len(time) - 1)
+    close = (beside != at) & (np.abs(time[beside] - time[at]) <= reach)
+    return np.fmax(*np.where(close, speed[beside].astype(float), np.nan))
 
 
 def _stands_out(lag: np.ndarray, excess: np.ndarray, cadence: _Cadence) -> bool:
@@ -178,12 +183,14 @@ def _stands_out(lag: np.ndarray, excess: np.ndarray, cadence: _Cadence) -> bool:
 
 def _observations_per_day(time: np.ndarray, at: np.ndarray) -> np.ndarray:
     """For each index in ``at``, the median count over those days of its month that have observations."""
-    days, counts = np.unique(time // DAY, return_counts=True)
-    months = month_of(days * DAY)
     wanted, index = np.unique(month_of(time[at]), return_inverse=True)
-    return np.array([np.median(counts[months == month]) for month in wanted])[index]
+    bounds = np.searchsorted(time, month_start([wanted, wanted + 1]))
+    counts = (np.bincount((time[start:end] - time[start] // DAY * DAY) // DAY) for start, end in bounds.T)
+    return np.array([np.median(days[days > 0]) for days in counts])[index]
 
 
 def near(time: np.ndarray, events: np.ndarray, reach: int) -> np.ndarray:
     """Whether one of the rising ``events`` lies within ``reach`` of each time."""
+    if not len(events):
+        return np.zeros(len(time), dtype=bool)
     return np.searchsorted(events, time + reach, side="right") > np.searchsorted(events, time - reach)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -48,9 +49,9 @@ def daily_mean(series: Series) -> Days:
     day = time // DAY
     starts = starts_of(day)
     counts = np.diff(starts, append=len(day))
-    cell = month_of(time) % 12 * 8 + time % DAY // (3 * HOUR)
-    full = np.repeat(counts >= _FULL_DAY, counts)
-    seen, totals = np.bincount(cell[full], minlength=96), np.bincount(cell[full], speed[full], 96)
+    cell = np.repeat(month_of(time[starts]) % 12 * 8 - 8 * day[starts], counts) + time // (3 * HOUR)
+    known = np.where(np.repeat(counts >= _FULL_DAY, counts), cell, 96) if np.any(counts < _FULL_DAY) else cell
+    seen, totals = np.bincount(known, minlength=97)[:96], np.bincount(known, speed, 97)[:96]
     cycle = np.ones(96)
     if seen.min() >= 30 and totals.min() > 0:
         means = (totals / seen).reshape(12, 8)
@@ -68,12 +69,16 @@ def _days(days: np.ndarray, values: np.ndarray) -> Days:
 
 def correlation(a: np.ndarray, b: np.ndarray, least: int) -> float:
     """Over the places where both have values; NaN if those are fewer than ``least``, or either is constant."""
-    both = ~np.isnan(a + b)
-    if np.count_nonzero(both) < least:
+    gaps = np.isnan(a + b)
+    count = len(gaps) - np.count_nonzero(gaps)
+    if count < least:
         return math.nan
-    a, b = (values[both] - values[both].mean(dtype=float) for values in (a, b))
-    spread = math.sqrt(float(np.sum(a * a, dtype=float)) * float(np.sum(b * b, dtype=float)))
-    return float(np.sum(a * b, dtype=float)) / spread if spread > 1e-9 else math.nan
+    pair = np.array([a, b], dtype=float)
+    if count < len(gaps):
+        pair = pair.compress(~gaps, axis=1)
+    pair -= pair.mean(axis=1, keepdims=True)
+    (first, shared), (_, second) = np.einsum("ik,jk->ij", pair, pair)
+    return float(shared / spread) if (spread := math.sqrt(first * second)) > 1e-9 else math.nan
 
 
 class Network:
@@ -81,18 +86,41 @@ class Network:
 
     def __init__(self) -> None:
         self.days: dict[str, Days] = {}
-        self._points: list[np.ndarray] = []
+        self._points = Points()
 
     def add(self, station: Station, days: Days) -> None:
         if len(days.values) and not math.isnan(station.lon):
             self.days[station.station] = days
-            self._points.append(geocentric(station.lon, station.lat))
+            self._points.add(station)
 
     def nearest(self, station: Station, reach: float) -> Iterator[tuple[str, float]]:
         """The other stations within ``reach`` m, nearest first, with their distances."""
-        if self._points:
-            away = np.linalg.norm(np.array(self._points) - geocentric(station.lon, station.lat), axis=1)
-            ids = list(self.days)
-            for at in np.argsort(away, kind="stable")[: np.count_nonzero(away <= reach)].tolist():
-                if ids[at] != station.station:
-                    yield ids[at], float(away[at])
+        return ((other.station, away) for other, away in self._points.nearest(station, reach))
+
+    def around(self, station: Station, count: int) -> Network:
+        """The part that holds a station and its nearest."""
+        part = Network()
+        if station.station in self.days:
+            for other in (station, *(other for other, _ in islice(self._points.nearest(station, math.inf), count))):
+                part.add(other, self.days[other.station])
+        return part
+
+
+class Points:
+    """Stations that have a position, to be found by distance."""
+
+    def __init__(self) -> None:
+        self._stations: list[Station] = []
+        self._points = np.empty((0, 3))
+
+    def add(self, station: Station) -> None:
+        self._stations.append(station)
+
+    def nearest(self, station: Station, reach: float) -> Iterator[tuple[Station, float]]:
+        """The others within ``reach`` m, nearest first, with their distances."""
+        if len(self._points) != len(self._stations):
+            self._points = geocentric([each.lon for each in self._stations], [each.lat for each in self._stations])
+        away = np.linalg.norm(self._points - geocentric(station.lon, station.lat), axis=1)
+        for at in np.argsort(away, kind="stable")[: np.count_nonzero(away <= reach)]:
+            if self._stations[at].station != station.station:
+                yield self._stations[at], float(away[at])

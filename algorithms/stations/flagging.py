@@ -48,7 +48,7 @@ def check_series(
         checked = replace(unchecked, flags=flags)
 
         def mark(where: np.ndarray, flag: Flag) -> None:
-            flags[where] |= np.uint32(flag)
+            flags[np.flatnonzero(where)] |= np.uint32(flag)
 
         mark(checks.impossible_speeds(checked, max_speed), Flag.SPEED_LIMIT)
         mark(checks.impossible_directions(checked), Flag.BAD_DIRECTION)
@@ -72,7 +72,9 @@ def check_series(
 
     reported = _as_reported(series)
     series = judged(reported)
-    doubted = series.rejected & ~series.has(Flag.FALSE_CALM | Flag.STUCK) & np.isfinite(series.alternative)
+    doubted = np.isfinite(series.alternative)
+    if doubted.any():
+        doubted &= series.rejected & ~series.has(Flag.FALSE_CALM | Flag.STUCK)
     if doubted.any():
         tried = judged(_exchanged(reported, doubted))
         passed = doubted & ~tried.rejected & ~tried.has(Flag.UNTESTED_SPIKE)
@@ -88,7 +90,7 @@ def check_series(
 
 def _as_reported(series: Series) -> Series:
     flags = series.flags & ~np.uint32(_REDONE)
-    flags[~np.isnan(series.gust)] &= ~np.uint32(Flag.BAD_GUST)
+    flags[series.has(Flag.BAD_GUST) & ~np.isnan(series.gust)] &= ~np.uint32(Flag.BAD_GUST)
     return _exchanged(replace(series, flags=flags), series.has(Flag.RECOVERED) & np.isfinite(series.alternative))
 
 

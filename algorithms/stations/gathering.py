@@ -1,11 +1,12 @@
-"""Reads a folder's files one by one, and parks their series on disk until each station is whole."""
+"""Reads a folder's files, and parks their series on disk until each station is whole."""
 
 from __future__ import annotations
 
 import sqlite3
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,11 +14,12 @@ import pandas as pd
 
 from ..delimited import decode
 from ..errors import InputError
+from ..executor import in_parallel
 from ..monitor import Monitor, listing
 from . import blocks, readers, sources
 from .readers import TableOptions, dwd
 from .readers.reading import Reading, Record
-from .series import DAY, Series, Station, averaging_times
+from .series import DAY, Station, starts_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +33,11 @@ class Part:
     days: int
 
 
+_Parts = list[tuple[Part, dict[str, bytes]]]
+
+
 class Gathering:
-    """Memory holds one file at a time. ``facts`` are the tables of metadata that were among the files, by kind."""
+    """Memory holds a few files at a time. ``facts`` are the tables of metadata that were among the files, by kind."""
 
     def __init__(self, db: sqlite3.Connection) -> None:
         self.parts: list[Part] = []
@@ -46,21 +51,28 @@ class Gathering:
         warnings: dict[str, None] = {}
         facts = defaultdict(list)
         read = 0
-        for label, result in _readings(folder, unit, options, monitor):
-            if isinstance(result, InputError):
-                problems.append(f"{label}: {result}")
-                monitor.warn(f"Skipped {problems[-1]}")
+        files = sources.files_in(folder)
+        batches = in_parallel(
+            partial(_read, unit, options),
+            sources.parcels(files, folder),
+            len(files),
+            monitor,
+            weight=lambda parcel: parcel.size,
+            done=lambda parcel: parcel.share,
+        )
+        for result, parts in (pair for batch in batches for pair in batch):
+            if isinstance(result, str):
+                problems.append(result)
                 continue
-            if result.unreadable:
-                lines = f"line{'s' * (len(result.unreadable) > 1)} {listing(result.unreadable, 5)}"
-                monitor.warn(f"{label}: {len(result.unreadable)} rows could not be read, and are left out: {lines}.")
             if result.facts:
                 facts[result.facts[0]].append(result.facts[1])
             assumptions.update(dict.fromkeys(result.assumptions))
             warnings.update(dict.fromkeys(result.warnings))
-            read += bool(result.records)
-            for record in result.records:
-                self._park(record)
+            read += bool(parts)
+            for part, packed in parts:
+                rows = [(len(self.parts), *block) for block in packed.items()]
+                self._db.executemany("INSERT INTO parts VALUES (?, ?, ?)", rows)
+                self.parts.append(replace(part, number=len(self.parts)))
         if not read:
             nothing = "It holds only lists of stations" if facts else "It is empty"
             cause = " ".join(problems[:3]) if problems else f"{nothing}. {readers.FORMATS}."
@@ -72,39 +84,49 @@ class Gathering:
         for warning in warnings:
             monitor.warn(warning)
 
-    def series(self, part: Part) -> Series:
-        """With the averaging time of every observation."""
-        series = blocks.unpack(dict(self._db.execute("SELECT name, data FROM parts WHERE part = ?", (part.number,))))
-        return replace(series, averaging=averaging_times(part.station, series))
-
-    def _park(self, record: Record) -> None:
-        number, series = len(self.parts), record.series
-        self._db.executemany("INSERT INTO parts VALUES (?, ?, ?)", [(number, *b) for b in blocks.pack(series).items()])
-        days = len(pd.unique(series.time[~np.isnan(series.speed)] // DAY))
-        self.parts.append(Part(number, record.station, record.faults, record.places, days))
+    def packed(self, part: Part) -> blocks.Packed:
+        rows = self._db.execute("SELECT name, data FROM parts WHERE part = ?", (part.number,))
+        return blocks.Packed(dict(rows), "A temporary file")
 
 
-def _readings(
-    folder: Path, unit: str, options: TableOptions, monitor: Monitor
-) -> Iterator[tuple[str, Reading | InputError]]:
-    """What each text holds, or why it cannot be read."""
-    files = sources.files_in(folder)
-    for done, path in enumerate(monitor.each(files)):
-        for source in sources.sources_in(path, folder):
-            monitor.progress(done / len(files))  # one zip may be the whole download, and must not hold up Cancel
-            if isinstance(source.data, InputError):
-                yield source.label, source.data
-                continue
-            companion = dwd.is_companion(source.name)
-            try:
-                text = decode(source.data, source.label, _Quiet() if companion else monitor)
-                reading = readers.read(text, source.name, source.site, unit, options)
-                if not (reading.records or reading.facts or companion):
-                    raise InputError("it has a header, and no rows that can be read. Check that it is whole.")
-            except InputError as error:
-                yield source.label, error
-            else:
-                yield source.label, reading
+def _read(
+    unit: str, options: TableOptions, parcel: sources.Parcel, monitor: Monitor
+) -> list[tuple[Reading | str, _Parts]]:
+    """For each text: what it holds, with its records apart and packed; or why it cannot be read."""
+    results: list[tuple[Reading | str, _Parts]] = []
+    for source in parcel.sources():
+        monitor.progress(0)
+        try:
+            reading = _reading(source, unit, options, monitor)
+        except InputError as error:
+            monitor.warn(f"Skipped {source.label}: {error}")
+            results.append((f"{source.label}: {error}", []))
+            continue
+        if reading.unreadable:
+            lines = f"line{'s' * (len(reading.unreadable) > 1)} {listing(reading.unreadable, 5)}"
+            monitor.warn(
+                f"{source.label}: {len(reading.unreadable)} rows could not be read, and are left out: {lines}."
+            )
+        results.append((replace(reading, records=(), unreadable=()), [_part(record) for record in reading.records]))
+    return results
+
+
+def _reading(source: sources.Source, unit: str, options: TableOptions, monitor: Monitor) -> Reading:
+    if isinstance(source.data, InputError):
+        raise source.data
+    companion = dwd.is_companion(source.name)
+    text = decode(source.data, source.label, _Quiet() if companion else monitor)
+    reading = readers.read(text, source.name, source.site, unit, options)
+    if not (reading.records or reading.facts or companion):
+        raise InputError("it has a header, and no rows that can be read. Check that it is whole.")
+    return reading
+
+
+def _part(record: Record) -> tuple[Part, dict[str, bytes]]:
+    series = record.series
+    day = series.time[~np.isnan(series.speed)] // DAY
+    days = len(pd.unique(day[starts_of(day)]))
+    return Part(0, record.station, record.faults, record.places, days), blocks.pack(series)
 
 
 class _Quiet(Monitor):

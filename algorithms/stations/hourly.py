@@ -17,6 +17,8 @@ def off_hour(series: Series) -> np.ndarray:
     speed every ten minutes is a continuous record, which is better than any sample of it, and stays whole.
     """
     extra = np.zeros(len(series), dtype=bool)
+    if np.diff(series.time).min(initial=HOUR) >= HOUR:
+        return extra
     index = np.flatnonzero(series.valid)
     time = series.time[index]
     hour = (time + HOUR // 2) // HOUR

@@ -7,6 +7,7 @@ import sqlite3
 from collections.abc import Mapping
 from contextlib import closing
 from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,14 +16,17 @@ import pandas as pd
 from .. import columns
 from ..defaults import OK, REFERENCE_AVERAGING, REFERENCE_HEIGHT, UNITS
 from ..errors import InputError, check_choice
+from ..executor import in_parallel
 from ..files import PathLike
 from ..monitor import LOG, Monitor, listing
 from . import merging, sites
 from .archive import Step, write_archive
+from .blocks import Packed
+from .entry import Entry
 from .gathering import Gathering
 from .identities import Identity, identify
 from .readers import CATALOGUE, TableOptions, dwd
-from .series import Series, Station
+from .series import Series, Station, averaging_times
 from .stationlist import StationList
 
 _TALL_MAST = 40.0
@@ -54,16 +58,18 @@ def import_stations(
         listed = gathering.facts.get(CATALOGUE)
         catalogue = StationList(listed) if listed is not None and listed.lon.notna().any() else None
         written = []
-        for identity in monitor.part(0.8, 1).each(identities):
-            station, series, faults = _whole(identity, gathering, monitor)
+        items = ((identity, [gathering.packed(part) for part in identity.parts]) for identity in identities)
+        work = partial(_whole, {kind: table for kind, table in gathering.facts.items() if kind != CATALOGUE})
+        for at, (entry, faults) in enumerate(in_parallel(work, items, len(identities), monitor.part(0.8, 1))):
+            identity, station = identities[at], entry.station
             if catalogue:
                 station = catalogue.complete(station, monitor)
             if station_list:
                 station, faults = station_list.overrule(station, faults, rows[identity.station], monitor)
-            station = replace(station, status=_status(identity, series, faults))
+            station = replace(station, status=_status(identity, entry, faults))
             if station.status != OK:
                 monitor.warn(f"Station {station.station} has {station.status}. It stays out of fits and maps.")
-            archive.add(station, series)
+            archive.store(replace(entry, station=station))
             written.append(station)
         if all(station.status != OK for station in written):
             raise InputError(
@@ -88,17 +94,22 @@ def _listed_rows(station_list: StationList, identities: list[Identity], monitor:
     return rows
 
 
-def _whole(identity: Identity, gathering: Gathering, monitor: Monitor) -> tuple[Station, Series, dict[str, str]]:
-    """The station as its own files describe it, its series, and the faults in that description."""
+def _whole(
+    facts: Mapping[str, pd.DataFrame], item: tuple[Identity, list[Packed]], monitor: Monitor
+) -> tuple[Entry, dict[str, str]]:
+    """The station as its own files describe it, and the faults in that description."""
+    identity, packed = item
+    opened = [each.open() for each in packed]
     station, faults = sites.combine([part.station for part in identity.parts])
     faults = {**faults, **{name: fault for part in identity.parts for name, fault in part.faults.items()}}
-    from_dwd = [part for part in identity.parts if part.station.source == dwd.SOURCE]
-    pieces = [gathering.series(part) for part in identity.parts if part not in from_dwd]
+    pieces: list[Series] = []
+    from_dwd: list[Series] = []
+    for part, series in zip(identity.parts, opened):
+        timed = replace(series, averaging=averaging_times(part.station, series))
+        (from_dwd if part.station.source == dwd.SOURCE else pieces).append(timed)
     if from_dwd:
-        pieces.append(
-            dwd.in_utc(station, Series.joined(list(map(gathering.series, from_dwd))), gathering.facts, monitor)
-        )
-        station = dwd.with_history(station, pieces[-1].time.min(), pieces[-1].time.max(), gathering.facts, monitor)
+        pieces.append(dwd.in_utc(station, Series.joined(from_dwd), facts, monitor))
+        station = dwd.with_history(station, pieces[-1].time.min(), pieces[-1].time.max(), facts, monitor)
     station = replace(station, station=identity.station)
     places = [part.places for part in identity.parts if part.places is not None and len(part.places)]
     if places:
@@ -109,12 +120,13 @@ def _whole(identity: Identity, gathering: Gathering, monitor: Monitor) -> tuple[
             faults["lon"] = (
                 f"more than one position ({station.lon:g}, {station.lat:g} and {reported.lon:g}, {reported.lat:g})"
             )
-    series = merging.merge(station.station, Series.joined(pieces), monitor)
-    return (*merging.with_usual_averaging(station, series, monitor), faults)
+    series = merging.merge(station.station, pieces[0] if len(pieces) == 1 else Series.joined(pieces), monitor)
+    station, series = merging.with_usual_averaging(station, series, monitor)
+    return Entry.of(station, series, packed[0].unchanged(opened[0], series)), faults
 
 
-def _status(identity: Identity, series: Series, faults: Mapping[str, str]) -> str:
-    if np.isnan(series.speed).all():
+def _status(identity: Identity, entry: Entry, faults: Mapping[str, str]) -> str:
+    if not entry.observations:
         return "no wind speeds in its files"
     return (
         f"another record that is used instead ({identity.twin})" if identity.twin else ", ".join(faults.values()) or OK

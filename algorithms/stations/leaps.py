@@ -21,17 +21,14 @@ def abrupt(series: Series, storms_nearby: Series | None, daily_maxima: bool) -> 
     confirm it. A run that is above its own gusts need only be 7.7 m/s above those speeds, and nothing excuses it.
     """
     rejected, sudden = np.zeros((2, len(series)), dtype=bool)
-    index = np.flatnonzero(series.valid)
-    time, speed, gust = series.time[index], series.speed[index], series.gust[index]
+    valid = series.valid
+    index, time, speed, gust = np.flatnonzero(valid), series.time[valid], series.speed[valid], series.gust[valid]
     reach = 2 * DAY if daily_maxima else _ADJACENT
-    for run, beside in _runs(time, speed, checks.gust_contradicts(speed, gust), reach):
+    for run, beside in _runs(time, speed, checks.gust_contradicts(speed, gust), reach, 0):
         leaps = min(speed[run][0], speed[run][-1]) > beside.max() + checks.SPIKE_ABOVE_WINDOW
         rejected[index[run]] = leaps and np.median(gust[run]) >= beside.min() / 2  # or else the gusts have failed
-    for run, beside in () if daily_maxima else _runs(time, speed, speed > STRONG, reach):
-        if (
-            min(speed[run][0], speed[run][-1]) <= LEAP * beside.max()
-            or checks.gust_confirms(speed[run], gust[run]).any()
-        ):
+    for run, _ in () if daily_maxima else _runs(time, speed, speed > STRONG, reach, LEAP):
+        if checks.gust_confirms(speed[run], gust[run]).any():
             continue
         if storms_nearby is None or not witnessed(time[run], speed[run], storms_nearby).all():
             (sudden if checks.in_squally_weather(series, time[run]).any() else rejected)[index[run]] = True
@@ -39,13 +36,17 @@ def abrupt(series: Series, storms_nearby: Series | None, daily_maxima: bool) -> 
     return rejected & ~untested, sudden & ~rejected
 
 
-def _runs(time: np.ndarray, speed: np.ndarray, marked: np.ndarray, reach: float) -> list[tuple[slice, np.ndarray]]:
-    """Each short run of marked speeds that has a speed within ``reach`` on both sides, with those two."""
+def _runs(
+    time: np.ndarray, speed: np.ndarray, marked: np.ndarray, reach: float, leap: float
+) -> list[tuple[slice, np.ndarray]]:
+    """Each short run of marked speeds that has a speed within ``reach`` on both sides, with those two.
+
+    Unless ``leap`` is 0, it starts and ends above that many times the higher of them.
+    """
     edges = starts_of(marked)[1:]
-    return [
-        (slice(start, end), speed[[start - 1, end]])
-        for start, end in zip(edges[:-1].tolist(), edges[1:].tolist())
-        if marked[start]
-        and time[end - 1] - time[start] <= _LONGEST
-        and max(time[start] - time[start - 1], time[end] - time[end - 1]) <= reach
-    ]
+    start, end = edges[:-1], edges[1:]
+    kept = marked[start] & (time[end - 1] - time[start] <= _LONGEST)
+    kept &= np.maximum(time[start] - time[start - 1], time[end] - time[end - 1]) <= reach
+    if leap:
+        kept &= np.minimum(speed[start], speed[end - 1]) > leap * np.maximum(speed[start - 1], speed[end]).astype(float)
+    return [(slice(first, last), speed[[first - 1, last]]) for first, last in zip(start[kept], end[kept])]

@@ -17,7 +17,8 @@ def merge(station: str, series: Series, monitor: Monitor) -> Series:
     Where rows disagree, a speed that is impossible, or that its source doubts, gives way. Otherwise the
     higher stands: it is the safe side.
     """
-    series = series.take(~(np.isnan(series.speed) & np.isnan(series.gust) & (series.flags == 0)))
+    if (empty := np.isnan(series.speed) & np.isnan(series.gust) & (series.flags == 0)).any():
+        series = series.take(~empty)
     if np.all(np.diff(series.time) > 0):
         return series
     doubt = np.isnan(series.speed) * 4 + (series.rejected | (series.speed > MAX_SPEED)) * 2 + series.has(Flag.SUSPECT)

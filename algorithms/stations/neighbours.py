@@ -18,6 +18,7 @@ UNLIKE, REFUTED = 2.0, 3.0  # times the highest of the neighbours
 LASTING, LASTING_DAYS = 1.6, 5  # times their median, for this many days on end
 USUAL_LEVELS = (0.56, 1.8)
 _MOST = 12
+CONSULTED = 60  # the nearest stations; no check here looks further
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,21 +74,36 @@ def unlike(series: Series, around: Surroundings) -> tuple[np.ndarray, np.ndarray
     own gust is lower, or at three times that of three neighbours if no gust confirms it. A day's highest speed also
     stands alone at a third of the lowest neighbour's, when all are windy: the anemometer may have missed a storm.
     """
+    odd_days = around.own.first + np.flatnonzero(
+        (REFUTED * around.own.values < around.lowest) & (around.lowest > around.windy)
+    )
+    chosen = series.speed > around.windy - 1e-3
+    for start, end in np.searchsorted(series.time, np.array([odd_days, odd_days + 1]) * DAY).T:
+        chosen[start:end] = True
+    alone, refuted = np.zeros((2, len(series)), dtype=bool)
+    at = np.flatnonzero(chosen)
+    alone[at], refuted[at] = _unlike(series.take(at), series, around)
+    return alone, refuted
+
+
+def _unlike(series: Series, whole: Series, around: Surroundings) -> tuple[np.ndarray, np.ndarray]:
+    """For the strong winds out of the ``whole`` series, and the days that may be far too low."""
     day = series.time // DAY - around.own.first
     valid = series.valid & (day >= 0) & (day < len(around.count))
     day = np.where(valid, day, 0)
     speed, count, highest = series.speed, around.count[day], around.highest[day]
     valid &= count >= 2
     high = valid & (speed > around.windy) & (speed > UNLIKE * highest)
-    high[high] = ~checks.in_squally_weather(series, series.time[high])
+    high[high] = ~checks.in_squally_weather(whole, series.time[high])
     far = (speed > REFUTED * highest) & (count >= 3) & ~checks.gust_confirms(speed, series.gust)
     refuted = high & (far | checks.gust_contradicts(speed, series.gust))
 
     lowest = around.lowest[day]
     low = valid & (speed == around.own.values[day]) & (lowest > around.windy) & (REFUTED * speed < lowest)
-    at = np.flatnonzero(low)
-    observations = np.bincount(day[valid], minlength=len(around.count))
-    low[at] = (np.diff(day[at], prepend=-1) > 0) & (2 * observations[day[at]] >= observations.max(initial=0))
+    if (at := np.flatnonzero(low)).size:
+        edges = (around.own.first + np.arange(len(around.count) + 1)) * DAY
+        observations = np.diff(np.searchsorted(whole.time[whole.valid], edges)) * (around.count >= 2)
+        low[at] = (np.diff(day[at], prepend=-1) > 0) & (2 * observations[day[at]] >= observations.max())
     lasting = valid & (speed == around.own.values[day]) & (speed > around.windy) & _lasting(around)[day]
     return ((high | lasting) & ~refuted) | low, refuted
 
@@ -109,7 +125,7 @@ def misplacement(station: Station, network: Network) -> str:
         return ""
     others = [
         (other, away, value)
-        for other, away in islice(network.nearest(station, np.inf), 60)
+        for other, away in islice(network.nearest(station, np.inf), CONSULTED)
         if not np.isnan(value := correlation(own.values, network.days[other].like(own), 365))
     ]
     if len(others) < 6:

@@ -14,6 +14,7 @@ from ..defaults import MEASURED, OK, REFERENCE_AVERAGING, REFERENCE_HEIGHT
 
 HOUR = 3600
 DAY = 24 * HOUR
+_MANY = 1000
 
 
 class Flag(IntFlag):
@@ -55,6 +56,7 @@ REJECTED = (
     | Flag.REFUTED
     | Flag.ABRUPT
 )
+_REJECTED, _RECOVERED, _SET_ASIDE = map(int, (REJECTED, Flag.RECOVERED, Flag.OFF_HOUR | Flag.EXCLUDED))
 
 
 def flag_names(flags: int) -> str:
@@ -144,7 +146,7 @@ class Series:
     def __len__(self) -> int:
         return len(self.time)
 
-    def take(self, index: np.ndarray) -> Series:
+    def take(self, index: np.ndarray | slice) -> Series:
         return Series(*(getattr(self, name)[index] for name in COLUMNS))
 
     def has(self, flags: int) -> np.ndarray:
@@ -153,12 +155,18 @@ class Series:
     @property
     def rejected(self) -> np.ndarray:
         """The source's verdict is on the speed that it reported, and not on one that was recovered."""
-        return self.has(REJECTED & ~Flag.SOURCE_ERROR) | (self.has(Flag.SOURCE_ERROR) & ~self.has(Flag.RECOVERED))
+        return self._has_or_is_rejected(0)
+
+    def _has_or_is_rejected(self, flags: int) -> np.ndarray:
+        if not np.bitwise_or.reduce(self.flags) & _RECOVERED:
+            return self.has(_REJECTED | flags)
+        erroneous = self.has(Flag.SOURCE_ERROR) & ~self.has(Flag.RECOVERED)
+        return self.has(REJECTED & ~Flag.SOURCE_ERROR | flags) | erroneous
 
     @property
     def valid(self) -> np.ndarray:
         """Which speeds exist, and were neither rejected nor set aside."""
-        return np.isfinite(self.speed) & ~self.has(Flag.OFF_HOUR | Flag.EXCLUDED) & ~self.rejected
+        return np.isfinite(self.speed) & ~self._has_or_is_rejected(_SET_ASIDE)
 
     @property
     def directed(self) -> np.ndarray:
@@ -168,7 +176,11 @@ class Series:
     @property
     def step(self) -> int | None:
         """The median time between observations, s."""
-        return int(np.median(np.diff(self.time))) if len(self) > 1 else None
+        gaps = np.diff(self.time)
+        if not gaps.size:
+            return None
+        guess = gaps[len(gaps) // 2]
+        return int(guess if 2 * np.count_nonzero(gaps == guess) > len(gaps) else np.median(gaps))
 
 
 COLUMNS = tuple(column.name for column in fields(Series))
@@ -187,7 +199,16 @@ def decimals(values: ArrayLike) -> np.ndarray:
 
 def month_of(time: np.ndarray) -> np.ndarray:
     """Months since January 1970."""
-    days = np.asarray(time, dtype=np.int64) // DAY
+    time = np.asarray(time, dtype=np.int64)
+    if (
+        time.ndim == 1
+        and time.size > _MANY
+        and not np.any(time[1:] < time[:-1])
+        and time[-1] - time[0] < time.size * DAY
+    ):
+        months, bounds = month_bounds(time)
+        return np.repeat(months, np.diff(bounds))
+    days = time // DAY
     if days.size and (span := days.max() - days.min() + 1) < days.size:  # the calendar is slow: ask it once a day
         return month_of((days.min() + np.arange(span)) * DAY)[days - days.min()]
     return days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
@@ -196,6 +217,13 @@ def month_of(time: np.ndarray) -> np.ndarray:
 def month_start(month: ArrayLike) -> np.ndarray:
     """Seconds since 1970 at which each month, counted as in ``month_of``, starts."""
     return np.asarray(month, dtype=np.int64).astype("datetime64[M]").astype("datetime64[s]").astype(np.int64)
+
+
+def month_bounds(time: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Every month from the first of some rising times to the last; and the index at which each starts, and ends."""
+    first, last = month_of(time[[0, -1]])
+    months = np.arange(first, last + 2)
+    return months[:-1], np.searchsorted(time, month_start(months))
 
 
 def starts_of(values: np.ndarray) -> np.ndarray:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
@@ -15,6 +15,8 @@ _YEAR = re.compile(r"[-_ ]+(19|20)\d\d([-_](\d\d|\d{4}))?$")
 _GENERIC = re.compile(
     r"(?i)((wind|speed|data|hourly|daily|records?|export|sheet|tabelle|feuil|foglio|hoja|blad)[-_ ]*)+\d?|(19|20)\d\d"
 )
+_SMALL = 2**23  # bytes
+_EXPANSION = 8
 
 
 @dataclass(frozen=True)
@@ -39,11 +41,49 @@ def files_in(folder: Path) -> list[Path]:
     return sorted(path for path in folder.rglob("*") if path.is_file() and is_wanted(path.relative_to(folder)))
 
 
-def sources_in(path: Path, folder: Path) -> Iterator[Source]:
-    for member in members(path):
+def sources_in(path: Path, folder: Path, content: bytes | None = None) -> Iterator[Source]:
+    for member in members(path, content):
         relative = Path(path.name) if path == folder else path.relative_to(folder)
         way = [*relative.parts, *(part for inner in member.inside for part in PurePosixPath(inner).parts)]
         names = [_ENDINGS.sub("", part) for part in way]
         name = names[-2] if member.is_sheet else names[-1]
         sites = [site for part in names if not _GENERIC.fullmatch(site := _YEAR.sub("", part))]
         yield Source(" > ".join([str(relative), *member.inside]), name, sites[-1] if sites else name, member.data)
+
+
+@dataclass(frozen=True, eq=False)
+class Parcel:
+    """A task's input: a small file as it is stored, or one text out of a large file. It needs no access to the disk.
+
+    ``share`` is the part of a file that it counts for in the progress.
+    """
+
+    path: Path
+    folder: Path
+    content: bytes | Source
+    share: float = 1.0
+
+    @property
+    def size(self) -> int:
+        """Roughly its bytes of text."""
+        if isinstance(self.content, Source):
+            return len(self.content.data) if isinstance(self.content.data, bytes) else 0
+        return len(self.content) * (_EXPANSION if self.content[:2] in (b"PK", b"\x1f\x8b") else 1)
+
+    def sources(self) -> Iterator[Source]:
+        if isinstance(self.content, Source):
+            return iter([self.content])
+        return sources_in(self.path, self.folder, self.content)
+
+
+def parcels(files: Sequence[Path], folder: Path) -> Iterator[Parcel]:
+    for path in files:
+        try:
+            content = path.read_bytes() if path.stat().st_size <= _SMALL else None
+        except OSError:  # which sources_in explains
+            content = None
+        if content is not None:
+            yield Parcel(path, folder, content)
+        else:  # one zip may be the whole download
+            for number, source in enumerate(sources_in(path, folder)):
+                yield Parcel(path, folder, source, 1 / (number + 1) / (number + 2))

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..monitor import LOG, Monitor
 from .archive import Archive
+from .blocks import SPEED_ONLY, Packed
 from .classes import monthly_counts
 from .series import DAY, HOUR, Flag, Series, Station, decimals, month_of, month_start, starts_of
 
@@ -20,13 +21,12 @@ def yearly_summary(archive: Archive, *, monitor: Monitor = LOG) -> pd.DataFrame:
     year's days that do; ``min_month``, the observed hours of the poorest month; ``calms``; ``onset``, the lowest speed
     above zero; and ``max_speed``. ``max_calm`` is the longest calm in hours, false ones included. ``rejected`` counts.
     """
-    rows = [
-        row for station in monitor.each(archive.stations) for row in _years(station, archive.series(station.station))
-    ]
+    rows = [row for years in archive.each(_years, monitor) for row in years]
     return pd.DataFrame(rows, columns=[*_FIELDS, "rejected"])
 
 
-def _years(station: Station, series: Series) -> list[tuple[object, ...]]:
+def _years(station: Station, packed: Packed, _: Monitor) -> list[tuple[object, ...]]:
+    series = packed.open(skipped=SPEED_ONLY)
     if not len(series):
         return []
     first, last = (month_of(series.time[[0, -1]]) // 12).tolist()
@@ -34,7 +34,7 @@ def _years(station: Station, series: Series) -> list[tuple[object, ...]]:
     bounds = np.searchsorted(series.time, edges)
     rows: list[tuple[object, ...]] = []
     for at in range(last - first + 1):
-        whole = series.take(np.arange(bounds[at], bounds[at + 1]))
+        whole = series.take(slice(bounds[at], bounds[at + 1]))
         year = whole.take(whole.valid)
         per_day = np.diff(starts_of(year.time // DAY), append=len(year))
         moving = year.speed[year.speed > 0]

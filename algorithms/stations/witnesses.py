@@ -6,7 +6,8 @@ import math
 
 import numpy as np
 
-from ..geodesy import geocentric
+from ..screening import upper_quantile
+from .daily import Points
 from .series import HOUR, Series, Station
 
 REACH = 150_000.0  # m
@@ -14,24 +15,37 @@ WITHIN = 3 * HOUR
 STORMY = 0.995  # the quantile of a station's speeds above which it sees a storm
 
 
+Storms = tuple[np.ndarray, np.ndarray]  # times and speeds
+
+
+def storms_of(station: Station, checked: Series) -> Storms | None:
+    """The strongest half percent of a station's valid speeds."""
+    valid = checked.valid
+    if not valid.any() or station.daily_maxima or math.isnan(station.lon):
+        return None
+    stormy = np.flatnonzero(valid & (checked.speed > upper_quantile(checked.speed[valid], STORMY)))
+    return checked.time[stormy], checked.speed[stormy]
+
+
 class Witnesses:
-    """The strongest half percent of each station's valid speeds."""
-
     def __init__(self) -> None:
-        self._storms: list[tuple[str, np.ndarray, Series]] = []
+        self._storms: dict[str, Storms] = {}
+        self._points = Points()
 
-    def add(self, station: Station, checked: Series) -> None:
-        valid = checked.valid
-        if valid.any() and not station.daily_maxima and not math.isnan(station.lon):
-            stormy = valid & (checked.speed > np.quantile(checked.speed[valid], STORMY))
-            self._storms.append((station.station, geocentric(station.lon, station.lat), checked.take(stormy)))
+    def add(self, station: Station, storms: Storms | None) -> None:
+        if storms is not None:
+            self._storms[station.station] = storms
+            self._points.add(station)
 
-    def around(self, station: Station) -> Series:
-        """Those of the other stations within reach, in order of time."""
-        here = geocentric(station.lon, station.lat)
-        near = [storms for name, at, storms in self._storms if name != station.station and math.dist(here, at) <= REACH]
-        storms = Series.joined([Series.of([], []), *near])
-        return storms.take(np.argsort(storms.time))
+    def around(self, station: Station) -> list[Storms]:
+        """Those of the other stations within reach."""
+        return [self._storms[other.station] for other, _ in self._points.nearest(station, REACH)]
+
+
+def in_order(storms: list[Storms]) -> Series:
+    time, speed = (np.concatenate(parts) for parts in zip(*storms)) if storms else np.empty((2, 0))
+    order = np.argsort(time, kind="stable")
+    return Series.of(time[order], speed[order])
 
 
 def witnessed(time: np.ndarray, speed: np.ndarray, storms: Series) -> np.ndarray:

@@ -11,7 +11,8 @@ from ...defaults import MIN_BREAK, NEIGHBOUR_REACH, OK
 from ...errors import InputError
 from ...monitor import LOG, Monitor, listing
 from ..archive import Archive
-from ..daily import daily_mean
+from ..blocks import SPEED_ONLY, Packed
+from ..daily import Days, daily_mean
 from ..series import DAY, Station, iso_times
 from .composite import LEAST_MONTHS, LEAST_NEIGHBOURS
 from .detection import Finding, detect
@@ -26,12 +27,9 @@ def find_breaks(
     """A finding for each usable station. ``reach`` is in km, and ``min_break`` is a share: 0.05 for 5 %."""
     if not archive.applied("qualitycontrol"):
         monitor.warn("This archive has had no quality control, so a stuck sensor or false calms may show as breaks.")
-    means = {
-        station: days
-        for station in monitor.part(0, 0.5).each(archive.stations)
-        if station.status == OK
-        and np.sum(~np.isnan((days := daily_mean(archive.series(station.station))).values)) > 365
-    }
+    usable = [station for station in archive.stations if station.status == OK]
+    found = list(archive.each(_daily_mean, monitor.part(0, 0.5), usable))
+    means = {station: days for station, days in zip(usable, found) if np.sum(~np.isnan(days.values)) > 365}
     if not means:
         raise InputError(
             f"No usable station in {archive.path.name} has more than a year of speeds. Give longer records."
@@ -91,3 +89,7 @@ def _recorded(station: Station, time: int) -> str:
         for change, history in histories.items()
         if any(abs(row[0] - time) <= _RECORDED_WITHIN for row in history)
     )
+
+
+def _daily_mean(station: Station, packed: Packed, _: Monitor) -> Days:
+    return daily_mean(packed.open(skipped=SPEED_ONLY))

@@ -155,7 +155,8 @@ def _likeliest(values: np.ndarray, sigma: float) -> tuple[float, np.ndarray]:
     """The cheapest sequence of units, by Viterbi's algorithm, and its cost. Far values count linearly."""
     miss = np.abs(values[:, None] - _STEP * _STATES) / sigma
     costs = np.where(miss < 3, miss**2 / 2, 3 * miss - 4.5)
-    if not costs.argmin(axis=1).any():
+    gained = np.r_[0, np.cumsum(costs[:, 0] - costs[:, 1:].min(axis=1))]
+    if np.max(gained - np.minimum.accumulate(gained)) < 2 * _SWITCH:  # no spell pays for changing there and back
         return float(costs[:, 0].sum()), np.zeros(len(values), dtype=int)
     total, origins = [0.0, _SWITCH, _SWITCH], []
     for row in costs.tolist():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +13,9 @@ from ...errors import check_choice
 from ...files import PathLike
 from ...monitor import LOG, Monitor
 from ..archive import Archive, Step, write_archive
-from ..series import DAY, Flag, Series, iso_times
+from ..blocks import Packed
+from ..entry import Entry
+from ..series import DAY, Flag, Series, Station, iso_times
 from .detection import Finding
 from .knots import knots_factors, reversed_errors
 
@@ -44,22 +47,33 @@ def mend_breaks(
         [Step("homogeneity", {"treatment": treatment, "min_break": min_break, "right_unit": right_unit})],
         archive,
     ) as writer:
-        for station in monitor.each(archive.stations):
-            series, finding = archive.series(station.station), by_station.get(station.station)
-            if finding and not all(error.certain for error in finding.knots):
-                finding = _settled(finding, right_unit)
-                if finding is None:
-                    station = replace(station, status="a knots error, and nothing shows which part is right")
-                    monitor.warn(
-                        f"Station {station.station} has {station.status}. Say which (RIGHT_UNIT), or it stays out."
-                    )
-            if finding and (len(finding.breaks) or finding.knots):
-                mended = _mended(series, finding, treatment, min_break)
-                _report(finding, series, mended, treatment, monitor)
-                series = mended
-            writer.add(station, series)
+        work = partial(_entry, treatment, min_break, right_unit)
+        for entry in archive.each(work, monitor, more=lambda station: (by_station.get(station.station),)):
+            writer.store(entry)
     if treatment != EXCLUDE and any(finding.knots for finding in findings):
         monitor.info("Run Quality control again on the result: its limits were applied to speeds in the wrong unit.")
+
+
+def _entry(
+    treatment: str,
+    min_break: float,
+    right_unit: str,
+    station: Station,
+    packed: Packed,
+    finding: Finding | None,
+    monitor: Monitor,
+) -> Entry:
+    series = before = packed.open()
+    if finding and not all(error.certain for error in finding.knots):
+        finding = _settled(finding, right_unit)
+        if finding is None:
+            station = replace(station, status="a knots error, and nothing shows which part is right")
+            monitor.warn(f"Station {station.station} has {station.status}. Say which (RIGHT_UNIT), or it stays out.")
+    if finding and (len(finding.breaks) or finding.knots):
+        mended = _mended(series, finding, treatment, min_break)
+        _report(finding, series, mended, treatment, monitor)
+        series = mended
+    return Entry.of(station, series, packed.unchanged(before, series))
 
 
 def _settled(finding: Finding, right_unit: str) -> Finding | None:

@@ -13,7 +13,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ... import columns
 from ...delimited import Header
 from ...errors import InputError
 from ..series import HOUR, Flag, Series, Station
@@ -79,7 +78,7 @@ def read(text: str, header: Header) -> Reading:
         for number, lon, lat, altitude, name in _POSITION.findall(text[: header.start])
     }
     records = [
-        Record(replace(listed.get(station, kind), station=station), series.take(index))
-        for station, index in rows_by_station(columns.identifiers(pd.Series(ids)), rows.readable)
+        Record(replace(listed.get(f"{number:.0f}", kind), station=f"{number:.0f}"), series.take(index))
+        for number, index in rows_by_station(ids, rows.readable)
     ]
     return Reading(records, rows.unreadable(), warnings=[_NO_DIRECTION] * daily)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -72,9 +73,11 @@ class Rows:
         return sorted([*self._damaged, *self.table.index[~self.readable].tolist()])
 
 
-def rows_by_station(ids: np.ndarray, readable: np.ndarray) -> Iterator[tuple[str, np.ndarray]]:
+def rows_by_station(ids: np.ndarray, readable: np.ndarray) -> Iterator[tuple[Any, np.ndarray]]:
     """Each station's id and the indices of its readable rows."""
     rows = np.flatnonzero(readable)
+    if rows.size and np.all(ids[rows] == ids[rows[0]]):
+        return iter([(ids[rows[0]], rows)])
     codes, names = pd.factorize(ids[rows])
     ends = np.cumsum(np.bincount(codes))
     return zip(names, np.split(rows[np.argsort(codes, kind="stable")], ends[:-1]))
