@@ -22,7 +22,13 @@ if TYPE_CHECKING:
 WIND_CODES = ("NTC 2018", "NTC 2008", "Italy 1996", "EN 1991-1-4")
 SNOW_CODES = ("Italy snow, Croce 2015", "NTC 2018 snow")
 LEGENDS = ("CORINE", "ESA WorldCover")
-TOPOGRAPHIES = ("From the DEM (EN 1991-1-4, annex A.3)", "Flat (c_t = 1)", "From the DEM, site by site (slower)")
+# Each choice, with whether it is flat, and whether each site has its own profiles.
+TOPOGRAPHIES = {
+    "From the DEM (EN 1991-1-4, annex A.3)": (False, None),
+    "Flat (c_t = 1)": (True, None),
+    "From the DEM, site by site": (False, True),
+    "From the DEM, with shared profiles": (False, False),
+}
 
 
 def code_choice(codes: Sequence[str], default: int = 0) -> Any:
@@ -105,9 +111,9 @@ def wind_options(sites: str = "SITES") -> list[Any]:
         p.choice(
             "TOPOGRAPHY",
             "Topography coefficient",
-            TOPOGRAPHIES,
+            list(TOPOGRAPHIES),
             "For sites without c_t. NTC takes 1, except near the top of an isolated hill or slope. By default, "
-            "neighbours share their profiles of the ground.",
+            "over 2,000 sites share their profiles of the ground, which is much faster and less exact.",
         ),
         p.choice("LEGEND", "Land-cover legend", LEGENDS, "CORINE may be coded 1-44 or 111-523."),
         p.table(
@@ -142,12 +148,13 @@ def ignored(run: Run) -> list[str]:
 def options_of(run: Run, **own: Any) -> WindOptions:
     from ...algorithms.loads.codes import WindOptions
 
+    flat, own_profiles = TOPOGRAPHIES[run.choice("TOPOGRAPHY")]
     return WindOptions(
         height=run.optional_number("HEIGHT"),
         roughness_class=run.text("ROUGHNESS_CLASS").strip(),
         category=run.text("CATEGORY").strip(),
-        flat=run.choice("TOPOGRAPHY") == TOPOGRAPHIES[1],
-        own_profiles=run.choice("TOPOGRAPHY") == TOPOGRAPHIES[2],
+        flat=flat,
+        own_profiles=own_profiles,
         tall_city=run.switch("TALL_CITY"),
         height_field=run.text("HEIGHT_FIELD"),
         ignore=ignored(run),

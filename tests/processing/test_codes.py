@@ -82,7 +82,7 @@ def test_the_119_stations_and_other_places(boundaries, tmp_path):
             assert "abroad" in found.status[name]
         else:
             assert np.isnan(found.q_p[name]) if zone is None else found.zone[name] == zone, name
-    # Malpensa, among lakes, is 1.205° north of the shore at Voltri; Tarvisio, on the border, 0.71° north of Monfalcone's.
+    # Malpensa, among lakes, is 1.205° north of Voltri's shore; Tarvisio, on the border, 0.71° north of Monfalcone's.
     assert found.coast_km[["Milano Malpensa", "Tarvisio (UD)"]].tolist() == pytest.approx([134, 79], abs=3)
     assert found.coast_km["Lake Garda"] > 100
     assert found.coast_km["Open sea"] < -50

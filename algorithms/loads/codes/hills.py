@@ -1,7 +1,7 @@
 """The topography coefficient of many sites, by EN 1991-1-4, annex A.3, with the rules of the algorithm Orography.
 
-Hills and cliffs are found once along each line through the DEM, and each site takes those of its nearest line, so that
-a town costs little more than a street.
+Each site has its own lines through the DEM, or many share parallel ones. Then hills and cliffs are found once along
+each line, and a site takes those of the nearest, so that a town costs little more than a street.
 """
 
 from __future__ import annotations
@@ -24,10 +24,11 @@ from .tiles import Tile, per_metre, tiles_of
 
 MIN_RISE = 10.0  # m, as in the algorithm Orography
 REACH = 10_000.0  # m upwind and downwind
+MOST_OWN = 2000  # sites that get profiles of their own, unless the user chooses
 LANDFORM = ("hill_dir", "hill_h", "hill_lu", "hill_ld", "hill_x", "hill_s")
 _LEAST_SEEN = 500.0  # m of ground on each side of a site
 _CELLS_OF_REACH = (30, 1500)  # a coarse DEM's slopes are long, and a window of a very fine one must fit in memory
-_TILE = 50_000.0  # m, over which a raster's scale and north are taken as constant
+_TILE, _OWN_TILE = 50_000.0, 2000.0  # m, over which a raster's scale and north are taken as constant
 _THREADS = 3
 
 
@@ -73,9 +74,10 @@ def find_hills(
     scale = per_metre(dem, dem.grid.height / 2, dem.grid.width / 2)
     cell = float(np.linalg.norm(np.linalg.inv(scale), axis=0).max())
     reach = max(float(np.clip(REACH, *np.multiply(_CELLS_OF_REACH, cell))), 2 * _LEAST_SEEN)
+    size = int(np.clip(_TILE / cell, 32, 2048)) if shared else max(int(_OWN_TILE / cell), 1)
     bearings = np.arange(SECTORS // 2) * 360 / SECTORS
     with ThreadPoolExecutor(min(_THREADS, os.cpu_count() or 1)) as threads:
-        for tile in tiles_of(dem, lon, lat, wanted, int(np.clip(_TILE / cell, 32, 2048)), monitor):
+        for tile in tiles_of(dem, lon, lat, wanted, size, monitor):
             ground = ground_of(tile, reach, to_coast)
             hills.coarse[tile.sites], hills.seen[tile.sites] = tile.spacing.max() > COARSE, True
             hilly = np.fmax.reduce(ground.levels, axis=None) - np.fmin.reduce(ground.levels, axis=None) >= MIN_RISE

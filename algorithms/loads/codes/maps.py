@@ -21,6 +21,7 @@ from .climate import check_basic_speed
 from .code import Code
 from .codefile import load_code
 from .given import Sites
+from .hills import MOST_OWN
 from .remarks import FAILURE
 from .surroundings import Surroundings
 from .wind import WindOptions, evaluate
@@ -67,7 +68,9 @@ def write_code_wind(
     A zone or a category is its number in ``raster_values``. flag is 0 where the status is ok, else 1.
     """
     code, surroundings, options = load_code(code, "wind"), surroundings or Surroundings(), options or WindOptions()
-    options = replace(options, height_field="", profile=())
+    total = grid.height * grid.width
+    own = total <= MOST_OWN if options.own_profiles is None else options.own_profiles
+    options = replace(options, height_field="", profile=(), own_profiles=own)
     for quantity in paths:
         check_choice("quantity", quantity, QUANTITIES)
     if "zone" in paths and not code.zones:
@@ -89,7 +92,7 @@ def write_code_wind(
             cells = pd.DataFrame({"lon": np.where(placed, lon, np.nan), "lat": np.where(placed, lat, np.nan)})
             sites = Sites(cells, (), part, "q_p")
             results = evaluate(sites, code, surroundings, options, part).results
-            counts.update({(own.kind, own.text, own.advice): int(own.rows.sum()) for own in sites.remarks.standing()})
+            counts.update({(one.kind, one.text, one.advice): int(one.rows.sum()) for one in sites.remarks.standing()})
             filled += int(results.q_p.notna().sum())
             for name, write in writers.items():
                 values = np.where(results.q_p.isna(), np.nan, _values(results, name, code))
@@ -98,7 +101,6 @@ def write_code_wind(
                     np.fmin.reduce(values, initial=ranges[name][0]),
                     np.fmax.reduce(values, initial=ranges[name][1]),
                 )
-        total = grid.height * grid.width
         messages = [
             (
                 f"{'No value in ' if kind == FAILURE else ''}{count:,} of {total:,} cells: {text}. {advice}".strip(),

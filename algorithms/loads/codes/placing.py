@@ -74,7 +74,8 @@ def coast_distance(
     low = np.where(ashore, np.maximum(np.where(nearer, 0, low), clear_km), np.where(nearer, -sea_km, low))
     high = np.maximum(np.minimum(high, sea_km), low)
     km = np.round(np.clip(km, low, high), 3)
-    return Distance(*(np.where(known, given, found) for found in (km, low, high)), unmapped)
+    km, low, high = (np.where(known, given, found) for found in (km, low, high))
+    return Distance(km, low, high, unmapped)
 
 
 def find_zones(sites: Sites, code: Code, given: np.ndarray, geography: Geography | None, coast: Distance) -> Zoning:

@@ -71,7 +71,8 @@ def lines_of(tile: Tile, window: Ground, bearing: float, reach: float, shared: b
     (ground, start), cell = window, float(tile.spacing.max())
     step = max(cell / (2 if shared and cell <= COARSE else 4), _FINEST_STEP)
     steps = int(np.ceil(reach / step))
-    step, spacing = reach / steps, max(tile.spacing.min(), min(2 * cell, _SHARED), _FINEST_SPACING)
+    step = step if shared else reach / steps
+    spacing = max(tile.spacing.min(), min(2 * cell, _SHARED), _FINEST_SPACING)
     sine, cosine = np.sin(np.radians(bearing)), np.cos(np.radians(bearing))
     axes = tile.per_metre @ np.array([[-sine, cosine], [-cosine, -sine]]) * [step, spacing]  # downwind, and across
     origin = tile.corner + tile.size // 2 + 0.5

@@ -13,7 +13,7 @@ from .code import Code
 from .cover import Cover, read_cover
 from .geography import Geography
 from .given import Sites
-from .hills import Hills, find_hills
+from .hills import MOST_OWN, Hills, find_hills
 from .legend import Legend
 from .placing import Distance
 from .profiles import COARSE
@@ -40,7 +40,7 @@ def roughness_of(
 
 
 def topography_of(
-    sites: Sites, land: Surroundings, heights: np.ndarray, flat: bool, shared: bool, monitor: Monitor
+    sites: Sites, land: Surroundings, heights: np.ndarray, flat: bool, own: bool | None, monitor: Monitor
 ) -> Hills:
     """A given c_t holds at every height."""
     given, remarks = sites.numbers("c_t", 0.5, 3), sites.remarks
@@ -52,11 +52,14 @@ def topography_of(
         remarks.note(wanted, "no DEM: flat ground is assumed", advice)
     else:
         to_coast = land.geography.coast.measure if land.geography else None
+        shared = sites.count > MOST_OWN if own is None else not own
         places = sites.lon, sites.lat, heights
         hills = find_hills(land.dem, places, wanted & ~remarks.failed, to_coast, shared, monitor)
         advice = "Give a wider DEM without gaps, or the field c_t."
         remarks.doubt(wanted & ~hills.seen, "off the DEM or too near its edge: c_t may be too low", advice)
         remarks.doubt(hills.seen & hills.cut, "a slope is too long or runs off the DEM: c_t may be too low", advice)
+        advice = "It can differ from that of the site's own profiles. For a design, set TOPOGRAPHY to site by site."
+        remarks.note(shared & (hills.c_t[:, 0] > 1), "c_t is from profiles shared with neighbours", advice)
         advice = f"Cells over {COARSE:g} m flatten hills and hide cliffs. Give a finer DEM, or the field c_t."
         remarks.note(hills.coarse, "coarse DEM: c_t may be too low", advice)
     hills.c_t[~wanted] = given[~wanted, None]

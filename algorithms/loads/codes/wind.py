@@ -29,8 +29,8 @@ _TALLEST, _LONGEST = 1000.0, 1e7  # m and years; more is a mistake
 class WindOptions:
     """``height``, ``return_period``, ``roughness_class`` and ``category`` hold for the sites that lack their own.
 
-    ``flat`` sets c_t to 1 in spite of a DEM, and ``own_profiles`` reads the DEM through each site itself, which is
-    slower. ``tall_city`` takes continuous urban fabric for buildings over 15 m.
+    ``flat`` sets c_t to 1 in spite of a DEM, and ``own_profiles`` reads the DEM through each site itself; by default
+    it does so for up to 2,000 sites. ``tall_city`` takes continuous urban fabric for buildings over 15 m.
     ``ignore`` names fields that mean something else. ``profile`` lists the heights of the profile.
     """
 
@@ -40,7 +40,7 @@ class WindOptions:
     category: str = ""
     air_density: float | None = None
     flat: bool = False
-    own_profiles: bool = False
+    own_profiles: bool | None = None
     tall_city: bool = False
     height_field: str = ""
     ignore: Collection[str] = ()
@@ -154,7 +154,7 @@ def evaluate(sites: Sites, code: Code, land: Surroundings, options: WindOptions,
     # Below z_min the whole profile is that at z_min, so c_t is wanted there too.
     k_r, z_0, z_min = np.array([(each.k_r, each.z_0, each.z_min) for each in code.categories])[choice.category].T
     heights = np.maximum(heights, z_min[:, None])
-    hills = topography_of(sites, land, heights, options.flat, not options.own_profiles, monitor.part(0.5, 1))
+    hills = topography_of(sites, land, heights, options.flat, options.own_profiles, monitor.part(0.5, 1))
     remark_on_choice(remarks, code, choice, cover, coast, roughness, category)
 
     v_b = speeds[np.arange(sites.count), choice.zone]

@@ -15,7 +15,7 @@ from ...errors import InputError
 from ...geodesy import WGS84, geocentric
 from ...monitor import LOG, Monitor, listing
 from ...regions import Regions, polygons_of
-from .code import Code, Territory, Zone
+from .code import Code, Point, Territory
 from .codefile import load_code
 from .outlines import area_km2, in_circles, in_wgs84, inside, middles_of
 from .provinces import province_names
@@ -62,7 +62,7 @@ def code_zones(
     for zone, shape in zip(code.zones, whole):
         parts = list(shape.geoms)
         kept = MultiPolygon([part for part, small in zip(parts, inside(islands, *middles_of(parts))) if not small])
-        kept = polygons_of(kept.intersection(_side(zone))) if zone.line else kept
+        kept = polygons_of(kept.intersection(_side(zone.line, zone.east))) if zone.line else kept
         shapes.append(MultiPolygon([*kept.geoms, *islands.geoms]) if zone.islands else kept)
     return Regions(code.zone_names, shapes, WGS84, pd.DataFrame({"zone": code.zone_names}))
 
@@ -84,9 +84,9 @@ def _small_islands(
     return MultiPolygon(list(compress(parts, in_the_sea(parts))) if in_the_sea and parts else parts)
 
 
-def _side(zone: Zone) -> Polygon:
+def _side(line: tuple[Point, Point], east: bool) -> Polygon:
     """All that lies to one side of a zone's line, which is straight in longitude and latitude."""
-    (lon, lat), (other_lon, other_lat) = zone.line or ()
+    (lon, lat), (other_lon, other_lat) = line
     south, north = (lon + (pole - lat) * (other_lon - lon) / (other_lat - lat) for pole in (-90, 90))
-    far = max(south, north) + 360 if zone.east else min(south, north) - 360
+    far = max(south, north) + 360 if east else min(south, north) - 360
     return Polygon([(south, -90), (north, 90), (far, 90), (far, -90)])
