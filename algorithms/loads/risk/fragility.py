@@ -120,7 +120,7 @@ def _specimens(table: pd.DataFrame) -> tuple[pd.DataFrame, list[str | None]]:
     censored, failed = columns.find(table.columns, ("censored",)), columns.find(table.columns, _FAILURES)
     failures = np.ones(len(table))
     if censored:
-        failures = 1 - np.nan_to_num(measures.flags(table, censored))
+        failures -= np.nan_to_num(measures.flags(table, censored))
     elif failed:
         failures = measures.flags(table, failed)
     if not np.isin(failures[~np.isnan(failures)], (0, 1)).all():

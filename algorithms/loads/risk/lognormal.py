@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize, special, stats
+from scipy import optimize, special
 
 from ...defaults import CONFIDENCE, OK
 from ...errors import InputError
@@ -48,6 +48,8 @@ def fit_failure_speeds(speeds: ArrayLike, censored: ArrayLike = False, beta: flo
     >>> round(fit_failure_speeds([20, 40, 80]).beta, 4)
     0.6931
     """
+    from scipy.stats import shapiro  # here, since it is slow to load and the risk does without it
+
     x = _logs(speeds)
     ended = np.broadcast_to(np.asarray(censored, dtype=bool), x.shape)
     failures = x[~ended]
@@ -59,9 +61,9 @@ def fit_failure_speeds(speeds: ArrayLike, censored: ArrayLike = False, beta: flo
     if alike or ended.any():
         return _Likelihood(x, 1.0 * ~ended, np.zeros(x.size), 1.0 * ended).fit(beta if alike else None)
     mean, deviation, free = x.mean(), x.std(ddof=1), x.size - 1
-    medians = np.exp(mean + stats.t.ppf(_TAILS, free) * deviation / np.sqrt(x.size))
-    betas = deviation * np.sqrt(free / stats.chi2.isf(_TAILS, free))
-    fit_p = float(stats.shapiro(x)[1]) if 3 <= x.size <= 5000 else np.nan
+    medians = np.exp(mean + special.stdtrit(free, _TAILS) * deviation / np.sqrt(x.size))
+    betas = deviation * np.sqrt(free / special.chdtri(free, _TAILS))
+    fit_p = float(shapiro(x)[1]) if 3 <= x.size <= 5000 else np.nan
     return Lognormal(float(np.exp(mean)), float(deviation), medians[0], medians[1], betas[0], betas[1], fit_p)
 
 
@@ -96,7 +98,7 @@ def fit_stripes(intensities: ArrayLike, trials: ArrayLike, failures: ArrayLike, 
     expected = count * np.clip(curve.probability(np.exp(x)), 1e-300, 1 - 1e-16)
     informative = np.minimum(expected, count - expected) >= 1  # elsewhere the deviance is not chi-squared
     deviance = 2 * (special.kl_div(failed, expected) + special.kl_div(count - failed, count - expected)).sum()
-    fit_p = float(stats.chi2.sf(deviance, x.size - 2)) if x.size > 2 and informative.mean() >= 0.5 else np.nan
+    fit_p = float(special.chdtrc(x.size - 2, deviance)) if x.size > 2 and informative.mean() >= 0.5 else np.nan
     return replace(curve, fit_p=fit_p)
 
 

@@ -133,6 +133,8 @@ def test_the_measure_is_recorded_and_never_assumed_silently(log):
     speeds = [30, 40, 50]
     assert fit_fragility(pd.DataFrame({"speed": speeds}), monitor=log).curves.measure[0] == "mean"
     assert "does not say which speed" in log.warnings
+    assess_risk(pd.DataFrame({"v_b": [25]}), fit_fragility(pd.DataFrame({"speed": speeds})).curves, monitor=log)
+    assert "has the note: the measure is assumed" in log.warnings
     assert fit_fragility(pd.DataFrame({"speed": speeds}), measure="gust").curves.measure[0] == "gust"
     pressure = fit_fragility(pd.DataFrame({"q_p (kPa)": [1, 4]})).curves.iloc[0]
     assert (pressure["median"], pressure.measure, pressure.unit) == (pytest.approx(2000), "pressure", "Pa")
@@ -216,6 +218,21 @@ def test_the_simulated_curve_gives_the_risk_of_the_samples_themselves(resistance
     curves = simulated(taps(("a", None, "suction", 2, 0.3)), {"resistance": [resistance], "cov": 0.15}, turbulence=0.19)
     risk = assess_risk(pd.DataFrame({"n": [1]}), curves, pd.DataFrame({"location": [18], "scale": [2.2]})).by_asset()
     assert risk.p_year[0] == pytest.approx(stats.gumbel_r.sf(speeds, 18, 2.2).mean(), rel=0.25)
+
+
+@pytest.mark.parametrize("turbulence", [0, 0.19])
+@pytest.mark.parametrize("resistance", [2000, 4000, 8000])
+def test_the_lognormal_form_holds_in_the_far_tail_within_a_factor(turbulence, resistance):
+    """Against quadrature over all three variates, for yearly probabilities from 3e-3 to 1e-9."""
+    z, peak, deviation = np.linspace(-8, 8, 41), np.linspace(1.1, 11, 100), np.sqrt(np.log(1.0225))
+    strength = resistance * np.exp(deviation * z - deviation**2 / 2)
+    speeds = np.sqrt(strength[:, None, None] / (0.625 * peak[:, None])) / np.maximum(1 + turbulence * z, 1e-3)
+    weights = stats.norm.pdf(z)[:, None, None] * stats.gumbel_r.pdf(peak, 2, 0.3)[:, None] * stats.norm.pdf(z)
+    exact = np.average(stats.gumbel_r.sf(speeds, 18, 2.2), weights=weights)
+    parts = {"resistance": [resistance], "cov": 0.15}
+    curves = simulated(taps(("a", None, "suction", 2, 0.3)), parts, turbulence=turbulence)
+    risk = assess_risk(pd.DataFrame({"n": [1]}), curves, pd.DataFrame({"location": [18], "scale": [2.2]})).by_asset()
+    assert 1 / 1.5 < risk.p_year[0] / exact < 1.5
 
 
 @pytest.mark.parametrize(
