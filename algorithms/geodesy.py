@@ -5,6 +5,7 @@ pyproj objects are made for each use, because they may not be shared between thr
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -35,10 +36,12 @@ def reproject(source: str, target: str, x: np.ndarray, y: np.ndarray) -> tuple[n
     return np.array(new_x), np.array(new_y)
 
 
+@lru_cache(maxsize=64)
 def is_geographic(crs: str) -> bool:
     return bool(CRS.from_user_input(crs).is_geographic)
 
 
+@lru_cache(maxsize=64)
 def metres_per_unit(crs: str) -> float:
     """Length of one map unit; for degrees, along a meridian."""
     factor = float(CRS.from_user_input(crs).axis_info[0].unit_conversion_factor)

@@ -12,6 +12,7 @@ from qgis.PyQt.QtGui import QIcon
 from ..algorithms.about import RESOURCES
 from ..algorithms.errors import WindHazardError
 from .dependencies import missing_libraries_message
+from .parameters import scheduler
 from .threads import keep_python_state
 from .values import complaint
 
@@ -30,6 +31,7 @@ class Algorithm(QgsProcessingAlgorithm):
     ID: ClassVar[str]
     TITLE: ClassVar[str]
     GROUP: ClassVar[str]
+    PARALLEL: ClassVar[bool] = False  # whether its work goes through the executor, and so may go to a cluster
 
     def define(self) -> list[Any]:
         """The parameter definitions, in the dialog's order."""
@@ -66,7 +68,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return type(self)()
 
     def initAlgorithm(self, configuration: Any = None) -> None:
-        for definition in self.define():
+        for definition in [*self.define(), *([scheduler()] if self.PARALLEL else [])]:
             self.addParameter(definition)
 
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
@@ -77,10 +79,15 @@ class Algorithm(QgsProcessingAlgorithm):
         if message := missing_libraries_message():
             raise QgsProcessingException(message)
         keep_python_state()
+        from ..algorithms.cluster import cluster
         from .run import FeedbackMonitor, Run
 
         try:
-            return Run(self, parameters, context, FeedbackMonitor(feedback)).complete()
+            run = Run(self, parameters, context, FeedbackMonitor(feedback))
+            if not (self.PARALLEL and run.given("SCHEDULER")):
+                return run.complete()
+            with cluster(run.text("SCHEDULER"), FeedbackMonitor(feedback)):
+                return run.complete()
         except WindHazardError as error:
             message = str(error)
         except MemoryError:

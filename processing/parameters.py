@@ -80,7 +80,8 @@ def choice(name: str, label: str, options: Sequence[str], help_text: str, defaul
 
 
 def switch(name: str, label: str, default: bool, help_text: str) -> Any:
-    return helped(QgsProcessingParameterBoolean(name, label, default), help_text)
+    """Optional, or QGIS would call a model invalid that was saved before the switch existed."""
+    return helped(QgsProcessingParameterBoolean(name, label, default, optional=True), help_text)
 
 
 def numbers(name: str, label: str, default: Sequence[float], help_text: str) -> Any:
@@ -90,6 +91,13 @@ def numbers(name: str, label: str, default: Sequence[float], help_text: str) -> 
 def text(name: str, label: str, default: str | None, help_text: str) -> Any:
     """Optional if the default is None."""
     return helped(QgsProcessingParameterString(name, label, default, optional=default is None), help_text)
+
+
+def scheduler() -> Any:
+    help_text = (
+        "An address like tcp://192.168.1.10:8786 sends the work to a Dask cluster. Empty: this machine's threads."
+    )
+    return advanced(text("SCHEDULER", "Dask scheduler", None, help_text))[0]
 
 
 def on_request(definition: Any) -> Any:

@@ -23,7 +23,7 @@ from ..raster.grid import Window
 from ..regions import Regions
 from .bratseth import Analysis, bratseth
 from .gridding import Surface
-from .network import check_same_quantity
+from .network import check_background
 from .stations import LEVEL, Stations, value_field
 from .tiling import Range, write_tiles
 from .trend import BACKGROUND
@@ -79,7 +79,7 @@ def analyse_scale(
     """Adds the scale, from a ``gumbel_table``, to the analysis of the level at the same ``stations``."""
     first_guess = None
     if background is not None:
-        check_same_quantity(background, "scale", stations)
+        check_background(background, "scale", stations, BACKGROUND in level.trend.terms, monitor)
         first_guess = background.interpolate(stations.lon, stations.lat)
         if np.isnan(first_guess).any():
             raise InputError(f"{background.name} does not cover every station. Give it the background's extent.")

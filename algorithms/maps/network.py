@@ -18,7 +18,8 @@ from .findings import report_analysis
 from .shepard import baseline
 from .stations import LEVEL, Stations, usable_stations, value_field
 
-_OURS = re.compile(f"{LEVEL.pattern}|location|scale")
+_MAPPED = re.compile(f"{LEVEL.pattern}|location|scale")
+_OURS = re.compile(f"({_MAPPED.pattern})(_se| at sea level|$)|wind_aloft|direction")
 
 
 def analyse_stations(
@@ -52,7 +53,7 @@ def analyse_stations(
         min_fit_p=min_fit_p,
         monitor=monitor,
     )
-    return analyse(stations, radius_km, error_ratio, scale_background, representativeness, monitor)
+    return analyse(stations, background, radius_km, error_ratio, scale_background, representativeness, monitor)
 
 
 def weighted_stations(
@@ -61,20 +62,20 @@ def weighted_stations(
     """``usable_stations`` with errors from the field ``error``; or else, unless all are ``equal``, from their fits."""
     value = value_field(table, value)
     errors = _errors(table, value, error, equal, monitor)
-    stations = usable_stations(table, value=value, errors=errors, monitor=monitor, **screening)
-    if screening.get("background") is not None:
-        check_same_quantity(screening["background"], value, stations)
-    return stations
+    return usable_stations(table, value=value, errors=errors, monitor=monitor, **screening)
 
 
 def analyse(
     stations: Stations,
+    background: Raster | None,
     radius_km: float | None,
     error_ratio: float | None,
     scale_background: bool,
     representativeness: float | None,
     monitor: Monitor,
 ) -> tuple[Analysis, pd.DataFrame]:
+    if background is not None:
+        check_background(background, stations.field, stations, scale_background, monitor)
     analysis = bratseth(
         stations.lon,
         stations.lat,
@@ -100,13 +101,18 @@ def analyse(
     )
 
 
-def check_same_quantity(background: Raster, field: str, stations: Stations) -> None:
-    """One of our own maps says what it holds."""
+def check_background(background: Raster, field: str, stations: Stations, scaled: bool, monitor: Monitor) -> None:
+    """One of our own maps says what it holds. Only a ``scaled`` one may differ from the stations in exposure."""
     quantity, exposure = background.tags.get("QUANTITY", ""), background.tags.get("EXPOSURE", "")
-    if quantity != field and _OURS.fullmatch(field) and _OURS.fullmatch(quantity.removesuffix("_se")):
+    if quantity != field and _MAPPED.fullmatch(field) and _OURS.match(quantity):
         raise InputError(f"{background.name} is a map of {quantity}, not of {field}. Give a background of {field}.")
     if {exposure, *stations.rows["exposure"][stations.rows["status"] == OK]} >= {CORRECTED, MEASURED}:
-        raise InputError(f"{background.name} is {exposure} for exposure, unlike the stations. Give one that matches.")
+        unlike = f"{background.name} is {exposure} for exposure, unlike the stations."
+        if not scaled:
+            raise InputError(f"{unlike} Give one that matches, or have it scaled (SCALE_BACKGROUND).")
+        monitor.warn(f"{unlike} It is scaled to them, so only its pattern is used.")
+    if background.tags.get("WHOLE_YEARS") == "no":
+        monitor.warn(f"{background.name} rests on part-years. Away from the stations, the map is no design value.")
 
 
 def _errors(table: pd.DataFrame, value: str, error: str | None, equal: bool, monitor: Monitor) -> np.ndarray | None:

@@ -6,11 +6,13 @@ import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Protocol
 
 import numpy as np
 
 from ..errors import OutputError
+from ..executor import in_parallel
 from ..monitor import Monitor
 from .files import Reader, reading
 from .jobs import Job, year_of, year_start
@@ -82,6 +84,15 @@ def job_maxima(job: Job, wind: Wind, progress: Callable[[float], None] | None = 
     return JobMaxima(dict(zip(years.tolist(), maps)), job.times, tally)
 
 
+def _task(wind: Wind, job: Job, monitor: Monitor) -> JobMaxima:
+    return job_maxima(job, wind, monitor.progress)
+
+
+def _weight(job: Job) -> int:
+    """The bytes of its result."""
+    return 12 * job.nodes.size * int(np.ptp(year_of(job.times, job.start_month)) + 1)
+
+
 class YearlyMaps:
     """The jobs' results, merged in any order. They spill to disk, so memory does not grow with the years."""
 
@@ -96,9 +107,12 @@ class YearlyMaps:
         self._file.close()
 
     def gather(self, jobs: Sequence[Job], wind: Wind, monitor: Monitor) -> None:
-        shares = np.cumsum([0, *(len(job.times) for job in jobs)]) / sum(len(job.times) for job in jobs)
-        for job, start, end in zip(jobs, shares, shares[1:]):
-            self.merge(job_maxima(job, wind, monitor.part(start, end).progress), job.start_month)
+        times = sum(len(job.times) for job in jobs)
+        results = in_parallel(
+            partial(_task, wind), jobs, times, monitor, weight=_weight, done=lambda job: len(job.times)
+        )
+        for result in results:
+            self.merge(result, jobs[0].start_month)
 
     def merge(self, result: JobMaxima, start_month: int) -> None:
         self.tally.update(result.tally)

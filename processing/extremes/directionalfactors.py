@@ -24,6 +24,7 @@ class DirectionalFactors(Algorithm):
     """
 
     ID, TITLE, GROUP = "directionalfactors", "Direction factors", "Extremes"
+    PARALLEL = True
 
     def define(self) -> list[Any]:
         return [

@@ -21,6 +21,7 @@ class Downsampling(Algorithm):
     """
 
     ID, TITLE, GROUP = "downsampling", "Downsampling", "Extremes"
+    PARALLEL = True
 
     def define(self) -> list[Any]:
         return [

@@ -29,6 +29,7 @@ class ExtractMaxima(Algorithm):
     """
 
     ID, TITLE, GROUP = "extractmaxima", "Extract maxima", "Extremes"
+    PARALLEL = True
 
     def define(self) -> list[Any]:
         return [

@@ -23,6 +23,7 @@ class ParentDistribution(Algorithm):
     """
 
     ID, TITLE, GROUP = "parentdistribution", "Parent distribution", "Extremes"
+    PARALLEL = True
 
     def define(self) -> list[Any]:
         return [

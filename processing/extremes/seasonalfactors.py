@@ -21,6 +21,7 @@ class SeasonalFactors(Algorithm):
     """
 
     ID, TITLE, GROUP = "seasonalfactors", "Season factors", "Extremes"
+    PARALLEL = True
 
     def define(self) -> list[Any]:
         return [

@@ -170,6 +170,8 @@ def analyse_table(run: Run, table: pd.DataFrame, field: str) -> Analysed:
         min_fit_p=run.number("MIN_FIT_P"),
         monitor=run.monitor,
     )
-    analysis, validation = analyse(used, radius, ratio, run.switch("SCALE_BACKGROUND"), local, run.monitor.part(0, 0.3))
+    analysis, validation = analyse(
+        used, background, radius, ratio, run.switch("SCALE_BACKGROUND"), local, run.monitor.part(0, 0.3)
+    )
     where = AT_SEA_LEVEL if used.altitude is not None and dem is None else ""
     return Analysed(used, analysis, validation, background, dem, where)

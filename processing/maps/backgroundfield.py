@@ -26,6 +26,7 @@ class BackgroundField(Algorithm):
     """
 
     ID, TITLE, GROUP = "backgroundfield", "Background field from a reanalysis", "Maps"
+    PARALLEL = True
 
     def define(self) -> list[Any]:
         return [

@@ -28,6 +28,7 @@ class PressureWind(Algorithm):
     """
 
     ID, TITLE, GROUP = "pressurewind", "Wind from sea-level pressure", "Maps"
+    PARALLEL = True
 
     def define(self) -> list[Any]:
         return [

@@ -25,6 +25,7 @@ class Homogeneity(Algorithm):
     """
 
     ID, TITLE, GROUP = "homogeneity", "Homogeneity", "Stations"
+    PARALLEL = True
 
     def define(self) -> list[Any]:
         return [

@@ -39,6 +39,7 @@ class ImportStations(Algorithm):
     """
 
     ID, TITLE, GROUP = "importstations", "Import stations", "Stations"
+    PARALLEL = True
 
     def define(self) -> list[Any]:
         folder = QgsProcessingParameterFile(

@@ -110,6 +110,7 @@ def test_the_model_of_the_first_release_still_runs(small_network, stages, tmp_pa
     (tmp_path / "old.model3").write_bytes(gzip.decompress(stored.read_bytes()))
     model = QgsProcessingModelAlgorithm()
     assert model.fromFile(str(tmp_path / "old.model3"))
+    assert model.validate() == (True, [])
     inputs = {"INPUT": small_network.records, "STATIONS": small_network.stations, "LANDCOVER": small_network.landcover}
     outputs = dict.fromkeys(("bratseth:MAP", "bratseth:ERROR", "zonemap:ZONES"), "TEMPORARY_OUTPUT")
     outputs["fitextremes:FITS"] = tmp_path / "fits.gpkg"
