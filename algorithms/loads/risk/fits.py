@@ -16,7 +16,7 @@ from ...terrain.climate import SPEED_RANGE
 from . import measures
 from .assets import Assets, Sources
 from .hazard import FIFTY_YEARS, Climate, Part, WindHazard, level_of
-from .tabulated import Tabulated, read_tabulated
+from .tabulated import PERIOD, PROBABILITY, RATE, Tabulated, read_tabulated
 
 _WHAT = "the hazard table"
 _BLOCKS = {YEARLY: 1, MONTHLY: 12, R_LARGEST: 1, STORMS: 0, PEAKS: 0}
@@ -69,6 +69,7 @@ def note_exposure(assets: Assets, exposure: np.ndarray) -> None:
 
 def _curves(table: pd.DataFrame, sources: Sources) -> Tabulated:
     remedy = "Give the output of Fit extremes (location, scale), or curves (speed, and rate or return_period)."
+    columns.require(table, (*RATE, *PERIOD, *PROBABILITY), "The hazard table", remedy)
     field = columns.require(table, ("speed", "v_ref", "v_b", "v", "intensity"), "The hazard table", remedy)
     speeds = columns.strict_numbers(table, field, _WHAT) * measures.unit_for(REFERENCE, field)[1]
     return read_tabulated(table, speeds, sources.codes, _WHAT)

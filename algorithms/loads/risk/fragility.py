@@ -77,6 +77,11 @@ def fit_fragility(
         measure=np.where(assumed, MEAN, stated),
     )
     monitor.info(f"The table is read as {(STRIPES if stripes else SPEEDS).lower()}, by '{field}'.")
+    if method == DETECT and stripes and used[1] is None and rows.intensity.nunique() > len(rows) / 2:
+        monitor.warn(
+            f"Each '{field}' is taken as one that its asset met, and failed in or survived. If those that failed did "
+            "so at just that speed, choose the METHOD of failure speeds."
+        )
     if unused := [name for name in table if name not in (field, *keys, *used) and columns.key(name) not in _PLAIN]:
         monitor.info(f"Not used, so rows that differ only in these share a curve: {listing(unused)}.")
     curves, points = [], []

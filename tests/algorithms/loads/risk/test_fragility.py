@@ -120,6 +120,15 @@ def test_each_layout_of_stripes_gives_the_same_curve():
         assert (row["median"], row.beta, row.n) == pytest.approx((expected.median, expected.beta, 240))
 
 
+def test_a_field_failed_may_mark_a_survey_or_runs_that_ended_unharmed(log):
+    table = pd.DataFrame({"v_m": [20, 30.5, 33, 41, 45], "failed": [0, 1, 0, 1, 0]})
+    assert fit_fragility(table, monitor=log).curves.method[0] == "Stripes"
+    assert "choose the METHOD of failure speeds" in log.warnings
+    expected = best(lambda curve: curve.logpdf([30.5, 41]).sum() + curve.logsf([20, 33, 45]).sum())
+    row = fit_fragility(table, method="Failure speeds").curves.iloc[0]
+    assert [row["median"], row.beta] == pytest.approx(expected, rel=1e-5)
+
+
 def test_classes_states_and_directions_get_their_own_curves(log):
     rows = [("shed", "Roof", 0, 20), ("shed", "roof", 360, 80), ("shed", "roof", 90, 50), ("hall", "roof", 0, "30,5")]
     table = pd.DataFrame([*rows, ("hall", "roof", 0, 122)], columns=["class", "limit_state", "direction", "gust"])
