@@ -44,8 +44,9 @@ def boundaries(data: Path) -> None:
     coarse, fine = coarse[fine.status == "ok"], fine[fine.status == "ok"]
     ok = coarse.status == "ok"
     print(
-        f"{len(fine):,} points: the world map flags {(~ok).mean():.1%}. Of the rest, {(coarse.zone != fine.zone)[ok].sum()}"
-        f" have another zone, and {(coarse.category != fine.category)[ok].sum()} another category, of which "
+        f"{len(fine):,} points: the world map flags {(~ok).mean():.1%}. Of the rest, "
+        f"{(coarse.zone != fine.zone)[ok].sum()} have another zone, and "
+        f"{(coarse.category != fine.category)[ok].sum()} another category, of which "
         f"{(coarse.c_e < fine.c_e)[ok].sum()} a less severe one."
     )
 

@@ -119,7 +119,7 @@ def wind_options(sites: str = "SITES") -> list[Any]:
         p.table(
             "LEGEND_TABLE",
             "Or a legend table",
-            "The fields code and cover: sea, water, bare, open, scattered, forest, built or city.",
+            "The fields code and cover: sea, water, lake, bare, open, scattered, forest, built or city.",
             optional=True,
         ),
         p.switch(

@@ -41,6 +41,7 @@ PLACES = {
     "Sant'Antioco": (8.41, 39.04, 80, 9, ""),
     "Procida": (14.015, 40.76, 30, 9, ""),
     "Open sea": (13.5, 39.8, None, 9, "ok"),
+    "Platform": (14.3, 43.0, 25, 9, "off the boundaries' coast"),
     "Brenner": (11.505, 47.0, 1370, 1, "too near the national border"),
     "San Marino": (12.46, 43.94, 300, None, ""),
     "Bern": (7.45, 46.95, 540, None, "abroad"),
@@ -86,6 +87,7 @@ def test_the_119_stations_and_other_places(boundaries, tmp_path):
     assert found.coast_km[["Milano Malpensa", "Tarvisio (UD)"]].tolist() == pytest.approx([134, 79], abs=3)
     assert found.coast_km["Lake Garda"] > 100
     assert found.coast_km["Open sea"] < -50
+    assert found.coast_km["Platform"] < -20
 
 
 def test_istats_layer_in_part_in_another_crs_and_without_names(data, tmp_path):
@@ -100,6 +102,12 @@ def test_istats_layer_in_part_in_another_crs_and_without_names(data, tmp_path):
     assert found.coast_km[0] == pytest.approx(120, abs=5)  # Ballio's, for Milan
     with pytest.raises(QgsProcessingException, match="2 of 2 boundary polygons are in no zone"):
         results("codewind", tmp_path, SITES=sites, BOUNDARIES=tmp_path / "bare.shp")
+
+
+def test_an_island_that_only_the_land_polygons_have(data, tmp_path):
+    sites = points([(14.22, 40.55, 150), (12.95, 40.9, 100), (12.5, 41.9, 20)], ["altitude:int"])
+    found = results("codewind", tmp_path, SITES=sites, CATEGORY="II", LAND=data / "boundaries" / "europe_land.gpkg")
+    assert found.zone.tolist() == [9, 9, 3]  # Capri, Ponza and Rome
 
 
 def test_buildings_keep_their_shapes_and_fields(tmp_path):

@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 Point = tuple[float, float]  # WGS 84 longitude and latitude
 Circle = tuple[float, float, float]  # a point, and a radius in km
 
-COVERS = ("sea", "water", "bare", "open", "scattered", "forest", "built", "city")
+# Water may be the sea or not: a lagoon, an estuary, or a class that holds both.
+COVERS = ("sea", "water", "lake", "bare", "open", "scattered", "forest", "built", "city")
 ANY_SECTOR, EVERY_SECTOR, OTHERWISE = RULES = ("any sector", "every sector", "otherwise")
 
 

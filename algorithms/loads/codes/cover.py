@@ -17,7 +17,7 @@ from .legend import UNKNOWN, Legend
 from .tiles import Tile, tiles_of
 
 RADIUS = 1000.0  # m
-_SEA, _WATER = COVERS.index("sea"), COVERS.index("water")
+_SEA, _WATER, _LAKE = (COVERS.index(name) for name in ("sea", "water", "lake"))
 _SLICES, _IN_A_SECTOR = 36, 3  # a sector of 30° is tried at every 10°
 _RAYS, _RINGS = 2, 10  # points in a slice, each standing for the same area
 _TILE, _BATCH = 512, 2000
@@ -144,6 +144,7 @@ def _waters(
     cover.sea_km[rows] = np.where(to_sea <= look, to_sea + cell / 2, np.inf) / 1000
     if lake := code.lake_shore:
         half, index = 500 * lake.width_km, code.class_names.index(lake.name)
+        water |= kinds == _LAKE
         middles = water & (metres_to(~water) >= half) if water.any() else water
         beside = metres_to(middles)[cells] <= 1000 * lake.km + half
         cover.possible[rows[beside]] = False

@@ -20,7 +20,7 @@ from ...raster import Raster
 from .profiles import COARSE, Ground, ToCoast, ground_of, lines_of
 from .slopes import Readings, both_ways, ranges, stretches_of
 from .speedups import highest_factor, influence, speed_up
-from .tiles import Tile, per_metre, tiles_of
+from .tiles import Tile, per_metre, positions_in, tiles_of
 
 MIN_RISE = 10.0  # m, as in the algorithm Orography
 REACH = 10_000.0  # m upwind and downwind
@@ -71,10 +71,10 @@ def find_hills(
     """The highest factor of 12 directions. ``sites`` are longitudes, latitudes, and heights as [site, height]."""
     lon, lat, heights = sites
     hills = Hills.flat(heights.shape)
-    scale = per_metre(dem, dem.grid.height / 2, dem.grid.width / 2)
+    scale = per_metre(dem, positions_in(dem), dem.grid.height / 2, dem.grid.width / 2)
     cell = float(np.linalg.norm(np.linalg.inv(scale), axis=0).max())
     reach = max(float(np.clip(REACH, *np.multiply(_CELLS_OF_REACH, cell))), 2 * _LEAST_SEEN)
-    size = int(np.clip(_TILE / cell, 32, 2048)) if shared else max(int(_OWN_TILE / cell), 1)
+    size = int(np.clip(_TILE / cell, 128, 2048)) if shared else max(int(_OWN_TILE / cell), 1)
     bearings = np.arange(SECTORS // 2) * 360 / SECTORS
     with ThreadPoolExecutor(min(_THREADS, os.cpu_count() or 1)) as threads:
         for tile in tiles_of(dem, lon, lat, wanted, size, monitor):

@@ -68,6 +68,7 @@ def coast_distance(
     low, high = np.nan_to_num(km - tolerance, nan=0), np.where(np.isnan(km), np.inf, km + tolerance)
     known = ~np.isnan(given)
     unmapped = (high < 0) & np.where(known, given >= 0, ashore)
+    ashore = ashore & ((high > -_FAR_OFF) | (np.asarray(clear_km) > 0))  # or a platform's altitude would make land
     advice = "The given one is used. Check that it is in km."
     sites.remarks.note(np.abs(given - km) > _FAR_OFF, "the given coast_km is far from the map's", advice)
     nearer = sea_km < low
@@ -118,7 +119,7 @@ def find_zones(sites: Sites, code: Code, given: np.ndarray, geography: Geography
     left_out &= ~near_border
     abroad[rows] = beyond & ~near_border[rows] & ~left_out[rows]
     near_zone[rows] = maybe.sum(axis=1) > 1
-    unmapped[rows] = coast.unmapped[rows] & out
+    unmapped[rows] = out & (coast.unmapped[rows] | (gap > tolerance) & (coast.km[rows] >= 0))
     near_zone &= ~unmapped
 
     for index, zone in enumerate(code.zones):

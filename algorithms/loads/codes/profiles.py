@@ -11,7 +11,7 @@ from scipy import ndimage
 
 from ...raster import Raster
 from .placing import ALTITUDES
-from .tiles import Tile, positions_of
+from .tiles import Tile
 
 COARSE = 100.0  # m; larger cells flatten ordinary hills
 _FINEST_STEP, _FINEST_SPACING = 2.0, 10.0  # m along a line, and between lines
@@ -48,9 +48,7 @@ def ground_of(tile: Tile, reach: float, to_coast: ToCoast | None) -> Ground:
     if to_coast is not None and gaps.any():
         size, (row, column) = max(int(_PROBED / tile.spacing.max()), 1), np.nonzero(gaps)
         _, first, square = np.unique(row // size * gaps.shape[1] + column // size, True, True)
-        km, tolerance = to_coast(
-            *positions_of(tile.raster, row[first] + start[0] + 0.5, column[first] + start[1] + 0.5)
-        )
+        km, tolerance = to_coast(*tile.positions(row[first] + start[0] + 0.5, column[first] + start[1] + 0.5))
         patch = ndimage.label(gaps)[0][row, column]
         sea = (km < tolerance)[square] & np.isin(patch, patch[first[km < 0]])
         levels[row[sea], column[sea]] = 0

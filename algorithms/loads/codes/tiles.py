@@ -7,10 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...geodesy import WGS84, destination, reproject
+from ...geodesy import WGS84, destination, transformer
 from ...monitor import Monitor
 from ...raster import Raster
 from ...raster.grid import Window
+
+Positions = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +28,7 @@ class Tile:
     sites: np.ndarray
     at: np.ndarray
     per_metre: np.ndarray
+    positions: Positions
 
     @property
     def spacing(self) -> np.ndarray:
@@ -43,13 +46,15 @@ class Tile:
         return np.pad(values, np.column_stack([first - start, end - last]), constant_values=blank), start
 
 
-def positions_of(raster: Raster, row: np.ndarray, column: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    return reproject(raster.grid.crs, WGS84, *raster.grid.coordinates(row, column))
+def positions_in(raster: Raster) -> Positions:
+    """A function from rows and columns to longitudes and latitudes."""
+    move = transformer(raster.grid.crs, WGS84).transform
+    return lambda row, column: np.array(move(*(axis.tolist() for axis in raster.grid.coordinates(row, column))))
 
 
-def per_metre(raster: Raster, row: float, column: float) -> np.ndarray:
+def per_metre(raster: Raster, positions: Positions, row: float, column: float) -> np.ndarray:
     """Rows and columns (first axis) for a metre east and a metre north (second), at a place in a raster."""
-    (lon,), (lat,) = positions_of(raster, np.array([row]), np.array([column]))
+    (lon,), (lat,) = positions(np.array([row]), np.array([column]))
     at = np.array(raster.locate(*destination(lon, lat, [0, 90, 0], [0, 1, 1])))
     return at[:, 1:] - at[:, :1]
 
@@ -68,7 +73,8 @@ def tiles_of(
     keys = corners[:, 0] * raster.grid.width + corners[:, 1]
     order = np.argsort(keys, kind="stable")
     groups = np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if order.size else []
+    positions = positions_in(raster)
     for own in monitor.each(groups):
         corner = corners[own[0]]
         middle = (corner + np.minimum(corner + size, (raster.grid.height, raster.grid.width))) / 2
-        yield Tile(raster, corner, size, sites[own], at[own], per_metre(raster, *middle))
+        yield Tile(raster, corner, size, sites[own], at[own], per_metre(raster, positions, *middle), positions)

@@ -130,7 +130,8 @@ def evaluate(sites: Sites, code: Code, land: Surroundings, options: WindOptions,
     open_class = (roughness < 0) & (category < 0)
     cover = roughness_of(sites, code, land, height, open_class, options.tall_city, monitor.part(0, 0.3))
     dry = [rule.name for rule in code.classes if "sea" not in rule.cover]
-    ashore |= cover.ashore | np.isin(named(roughness, code.class_names), dry)
+    classed = sites.gave("roughness_class" if code.charts else "category")
+    ashore |= cover.ashore | classed & np.isin([*code.class_names, ""], dry)[roughness]
     given_km = sites.numbers("coast_km", -300, 3000, "km")
     coast = coast_distance(sites, given_km, geography, ashore, cover.clear_km, cover.sea_km)
     monitor.progress(0.35)
