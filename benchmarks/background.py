@@ -22,9 +22,7 @@ import numpy as np
 from osgeo import gdal
 
 from windhazard.algorithms.reanalysis import BackgroundOptions, background_field
-
-sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
-from reanalyses import G, grib_message, times_of, write_new, write_old
+from windhazard.tests.support.reanalyses import G, grib_message, times_of, write_new, write_old
 
 YEARS, SHAPE = 10, (41, 61)
 # The format, the levels (none: the 10 m wind), and the hours between times.

@@ -24,7 +24,7 @@ from windhazard.algorithms.about import RESOURCES
 from windhazard.algorithms.geodesy import WGS84, reproject
 from windhazard.algorithms.simulation.weather import reference_wind
 from windhazard.algorithms.stations import Archive, Station, Step, write_archive
-from windhazard.benchmarks.roughness import write_cover
+from windhazard.benchmarks.roughness import NORTH, WEST, write_cover
 
 KNOT = 1852 / 3600
 WEATHER_CELL = 8.0  # degrees; the stations in one share their weather
@@ -54,7 +54,7 @@ def simulate(folder: Path, count: int, years: int) -> None:
         for axis in ("lon", "lat")
     )
     x, y = reproject(WGS84, "EPSG:3035", lon, lat)
-    write_cover(file_of(folder, "cover"), (5_500_000 - y) // 100, (x - 900_000) // 100)
+    write_cover(file_of(folder, "cover"), (NORTH - y) // 100, (x - WEST) // 100)
     cells = pd.factorize(np.floor(lon / WEATHER_CELL) * 100 + np.floor(lat / WEATHER_CELL))[0]
     with write_archive(file_of(folder, "archive"), [Step("importstations")]) as archive:
         for cell in range(cells.max() + 1):

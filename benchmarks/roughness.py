@@ -25,6 +25,7 @@ from windhazard.algorithms.raster.grid import Window
 from windhazard.algorithms.terrain import sample_roughness
 
 STATIONS, HEIGHT, WIDTH, TILE = 400, 46_000, 65_000, 256
+WEST, NORTH = 900_000, 5_500_000
 REACH = 551  # cells of 100 m
 CACHE = 16 * 2**30  # GDAL's default on a machine with 320 GB. Our memory must not depend on it
 
@@ -35,23 +36,33 @@ def simulate(path: Path) -> tuple[pd.DataFrame, list[Window]]:
     rows, columns = np.mgrid[:20, :20].reshape(2, STATIONS) * [[2000], [2000]] + [[3000], [12_000]]
     rows, columns = rows + rng.integers(0, 500, STATIONS), columns + rng.integers(0, 500, STATIONS)
     windows = [Window(int(row) - REACH, int(col) - REACH, 2 * REACH, 2 * REACH) for row, col in zip(rows, columns)]
-    side = 6 * TILE
+    write_cover(path, rows, columns)
+    lon, lat = reproject("EPSG:3035", WGS84, WEST + 100.0 * columns, NORTH - 100.0 * rows)
+    return pd.DataFrame({"station": np.arange(STATIONS).astype(str), "lon": lon, "lat": lat}), windows
+
+
+def write_cover(path: Path, rows: np.ndarray, columns: np.ndarray) -> None:
+    """Only the tiles within reach of these cells are written, each once."""
+    rng, side = np.random.default_rng(1), 6 * TILE
     down, across = np.mgrid[:side, :side]
     patches = rng.integers(1, 45, (side // 8 + 2,) * 2, np.uint8)
     wander = rng.integers(-1, 2, (2, side)).cumsum(axis=1) % 8
-    pattern = patches[(down + wander[0][across]) // 8, (across + wander[1][down]) // 8].tobytes()
+    pattern = patches[(down + wander[0][across]) // 8, (across + wander[1][down]) // 8]
 
     options = ["TILED=YES", "SPARSE_OK=YES", "BIGTIFF=YES", "COMPRESS=LZW"]
     file = gdal.GetDriverByName("GTiff").Create(str(path), WIDTH, HEIGHT, 1, gdal.GDT_Byte, options)
-    file.SetGeoTransform((900_000, 100, 0, 5_500_000, 0, -100))
+    file.SetGeoTransform((WEST, 100, 0, NORTH, 0, -100))
     crs = osr.SpatialReference()
     crs.ImportFromEPSG(3035)
     file.SetProjection(crs.ExportToWkt())
-    for window in windows:
-        file.WriteRaster(window.column // TILE * TILE, window.row // TILE * TILE, side, side, pattern)
+    wanted = np.zeros((HEIGHT // TILE, WIDTH // TILE), dtype=bool)
+    for cell in zip(rows.astype(int), columns.astype(int)):
+        wanted[tuple(slice(max(at - REACH, 0) // TILE, max(at + REACH, 0) // TILE + 1) for at in cell)] = True
+    for row, in_row in enumerate(wanted):
+        for column in np.flatnonzero(in_row).tolist():
+            tile = pattern[row % 6 * TILE :, column % 6 * TILE :][:TILE, :TILE]
+            file.WriteRaster(column * TILE, row * TILE, TILE, TILE, tile.tobytes())
         file.FlushCache()
-    lon, lat = reproject("EPSG:3035", WGS84, 900_000 + 100.0 * columns, 5_500_000 - 100.0 * rows)
-    return pd.DataFrame({"station": np.arange(STATIONS).astype(str), "lon": lon, "lat": lat}), windows
 
 
 def timed(work: Callable[[], object]) -> np.ndarray:
@@ -90,7 +101,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "simulated_europe.tif"
         sites, windows = simulate(path)
-        works = {
+        works: dict[str, Callable[[], object]] = {
             "Reading": lambda: opened(path, lambda raster: [raster.stored(window).size for window in windows]),
             "sample_roughness": lambda: opened(path, lambda raster: sample_roughness(sites, raster)),
         }

@@ -34,7 +34,7 @@ class Reanalysis:
     @classmethod
     def scan(cls, path: PathLike, monitor: Monitor = LOG) -> Reanalysis:
         """A file that cannot be used is named and left out, unless no other is left."""
-        root = Path(path)
+        root = Path(path).absolute()  # a cluster's workers open the files too
         if not root.exists():
             raise InputError(f"There is no file or folder {root}. Check the path.")
         paths = sorted(_files_in(root)) if root.is_dir() else [root]

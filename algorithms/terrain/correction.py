@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,10 @@ from ..errors import InputError
 from ..files import PathLike
 from ..geodesy import distance
 from ..monitor import LOG, Monitor, listing
+from ..screening import upper_quantile
 from ..stations import Archive, Flag, Series, Station, Step, write_archive
+from ..stations.blocks import Packed
+from ..stations.entry import Entry
 from .periods import SAME_HEIGHT, SAME_PLACE, Period, periods_of
 from .sectors import sector_of
 
@@ -52,27 +56,36 @@ def correct_exposure(
         tables["orography factors"] = dict(iter(_tidy(orography, "orography", "Orography").groupby("station")))
         if notes := sorted({part for note in columns.texts(orography, ("note",)) for part in note.split("; ")} - {""}):
             monitor.warn(f"Some orography factors are doubtful, as their field 'note' says: {listing(notes)}.")
+
+    def own_rows(station: Station) -> tuple[dict[str, _BySite]]:
+        sites = {station.station, *(period.site for period in periods_of(station))}
+        return ({what: {site: rows[site] for site in sites if site in rows} for what, rows in tables.items()},)
+
     written = []
     with write_archive(output, [Step("correctexposure")], archive) as writer:
-        for station in monitor.each(archive.stations):
-            series = archive.series(station.station)
-            if station.status == OK:
-                try:
-                    measured = series
-                    series = _corrected(station, series, tables, monitor)
-                    station = replace(station, exposure=CORRECTED)
-                    _report(station, measured, series, monitor)
-                except _Uncorrectable as reason:
-                    station = replace(station, status=f"not corrected: {reason}")
-                    monitor.warn(f"Station {station.station} is {station.status}. It stays out of fits and maps.")
-            writer.add(station, series)
-            written.append(station)
+        for entry in archive.each(_entry, monitor, more=own_rows):
+            writer.store(entry)
+            written.append(entry.station)
         if all(station.status != OK for station in written):
             raise InputError(
                 f"No station could be corrected. Station {written[0].station} is {written[0].status}. Each needs wind "
                 "directions, and a factor for every sector, computed for its own place and height."
             )
     return written
+
+
+def _entry(station: Station, packed: Packed, tables: Mapping[str, _BySite], monitor: Monitor) -> Entry:
+    unread = ("gust", "temperature", "alternative", "averaging", "hour_mean")  # they are stored as they were
+    series = measured = packed.open(skipped=unread)
+    if station.status == OK:
+        try:
+            series = _corrected(station, measured, tables, monitor)
+            station = replace(station, exposure=CORRECTED)
+            _report(station, measured, series, monitor)
+        except _Uncorrectable as reason:
+            station = replace(station, status=f"not corrected: {reason}")
+            monitor.warn(f"Station {station.station} is {station.status}. It stays out of fits and maps.")
+    return Entry.of(station, series, packed.unchanged(measured, series))
 
 
 def _tidy(factors: pd.DataFrame, name: str, maker: str) -> pd.DataFrame:
@@ -117,9 +130,9 @@ def _factors_of(station: Station, period: Period, by_site: _BySite, what: str) -
 
 def _corrected(station: Station, series: Series, tables: Mapping[str, _BySite], monitor: Monitor) -> Series:
     """An earlier period whose own factors are not whole is left out."""
-    parts = []
-    for period in periods_of(station):
-        part = series.take(period.holds(series.time))
+    parts, periods = [], periods_of(station)
+    for period in periods:
+        part = series if len(periods) == 1 else series.take(period.holds(series.time))
         earlier = period.site != station.station and len(part) > 0
         sampled = all(period.site in by_site for by_site in tables.values())
         try:
@@ -133,18 +146,20 @@ def _corrected(station: Station, series: Series, tables: Mapping[str, _BySite], 
         if earlier and not sampled:
             monitor.warn(f"Station {period.site} stood elsewhere, and is corrected as for its last position.")
         parts.append(part)
-    return Series.joined(parts)
+    whole = parts[0] if len(parts) == 1 else Series.joined(parts)
+    return replace(series, speed=whole.speed, flags=whole.flags)
 
 
 def _divided(series: Series, factors: Sequence[np.ndarray]) -> Series:
     """A speed without a direction takes the mean factor of the station's strong winds."""
     directed = series.directed
-    factor = np.prod([own[sector_of(np.where(directed, series.direction, 0), len(own))] for own in factors], axis=0)
+    direction = np.where(directed, series.direction, np.float32(0))
+    factor = reduce(np.multiply, (own.take(sector_of(direction, len(own))) for own in factors))
     undirected = ~directed & (series.speed > 0)
     flags = series.flags
     if undirected.any() and any(map(np.ptp, factors)):
         usable = series.valid & (series.speed > 0)
-        strong = usable & (series.speed >= np.quantile(series.speed[usable], _STRONG)) if usable.any() else usable
+        strong = usable & (series.speed >= upper_quantile(series.speed[usable], _STRONG)) if usable.any() else usable
         if 2 * np.count_nonzero(strong & directed) <= np.count_nonzero(strong):
             raise _Uncorrectable("most of its strong winds have no direction")
         factor[undirected] = factor[strong & directed].mean()
@@ -153,15 +168,16 @@ def _divided(series: Series, factors: Sequence[np.ndarray]) -> Series:
 
 
 def _report(station: Station, measured: Series, series: Series, monitor: Monitor) -> None:
-    if not series.valid.any():
+    valid = series.valid
+    if not valid.any():
         return
-    before, after = (np.quantile(speeds[series.valid], _STRONG) for speeds in (measured.speed, series.speed))
+    before, after = (upper_quantile(speeds[valid], _STRONG) for speeds in (measured.speed, series.speed))
     if station.height_assumed and after < (1 - _LARGE_REDUCTION) * before:
         monitor.warn(
             f"Station {station.station}: its strong winds are lowered by {1 - after / before:.0%}, for a height that "
             "is only assumed. Beside water the model may correct too much, so compare its result with its neighbours'."
         )
-    guessed = series.speed[series.has(Flag.MEAN_FACTOR) & series.valid]
+    guessed = series.speed[series.has(Flag.MEAN_FACTOR) & valid]
     if guessed.size and guessed.max() >= after:
         monitor.warn(
             f"Station {station.station}: {guessed.size} speeds, up to {guessed.max():.1f} m/s, have no direction. "

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..defaults import CORRECTED, GUST_COUNT, GUST_SPEED, OK, SECTORS
 from ..errors import InputError
 from ..monitor import LOG, Monitor, listing
 from ..stations import Archive, Flag, Series, Station
+from ..stations.blocks import Packed
 from ..stations.series import HOUR
 from .beljaars import MeasuringChain
 from .periods import periods_of
@@ -42,24 +44,36 @@ def gust_roughness(
         )
     if not archive.applied("qualitycontrol"):
         monitor.warn("This archive has had no quality control, so wrong gusts count too.")
-    chain, bearings, rows = chain or MeasuringChain(), Sectors(sectors).bearings, []
-    for station in monitor.each(archive.stations):
-        series, periods = archive.series(station.station), periods_of(station)
-        mean = _mean_of_the_period(station, series, chain.period, monitor)
-        usable = series.valid & series.directed & (mean >= _LOWEST_SPEED) & ~series.has(_CONVECTIVE | Flag.BAD_GUST)
-        sector = sector_of(np.where(usable, series.direction, 0), sectors)
-        for site, period in {period.site: period for period in periods}.items():
-            own = usable & np.any([other.holds(series.time) for other in periods if other.site == site], axis=0)
-            status = _unusable(station, series.take(own), mean[own])
-            about = {"height": period.height, "lon": period.lon, "lat": period.lat}
-            for number, bearing in enumerate(bearings):
-                at = own & (sector == number) & (status == OK)
-                found = _sector(mean[at], series.gust[at], period.height, chain, min_speed, min_count)
-                rows.append({"station": site, "sector": bearing, **found, **about})
-                rows[-1]["status"] = found["status"] if status == OK else status
+    work = partial(_rows, chain or MeasuringChain(), Sectors(sectors).bearings, min_speed, min_count)
+    rows = [row for own in archive.each(work, monitor) for row in own]
     table = pd.DataFrame(rows)
     _report(table, archive, min_speed, monitor)
     return table
+
+
+def _rows(
+    chain: MeasuringChain,
+    bearings: np.ndarray,
+    min_speed: float,
+    min_count: int,
+    station: Station,
+    packed: Packed,
+    monitor: Monitor,
+) -> list[dict[str, Any]]:
+    series, periods, rows = packed.open(), periods_of(station), []
+    mean = _mean_of_the_period(station, series, chain.period, monitor)
+    usable = series.valid & series.directed & (mean >= _LOWEST_SPEED) & ~series.has(_CONVECTIVE | Flag.BAD_GUST)
+    sector = sector_of(np.where(usable, series.direction, 0), len(bearings))
+    for site, period in {period.site: period for period in periods}.items():
+        own = usable & np.any([other.holds(series.time) for other in periods if other.site == site], axis=0)
+        status = _unusable(station, series.take(own), mean[own])
+        about = {"height": period.height, "lon": period.lon, "lat": period.lat}
+        for number, bearing in enumerate(bearings):
+            at = own & (sector == number) & (status == OK)
+            found = _sector(mean[at], series.gust[at], period.height, chain, min_speed, min_count)
+            rows.append({"station": site, "sector": bearing, **found, **about})
+            rows[-1]["status"] = found["status"] if status == OK else status
+    return rows
 
 
 def _mean_of_the_period(station: Station, series: Series, period: float, monitor: Monitor) -> np.ndarray:

@@ -20,7 +20,8 @@ _SMOOTH = 0.025  # of the distance to the pole
 
 def sector_of(direction: np.ndarray, count: int) -> np.ndarray:
     """Index of the sector that holds each direction. A direction on a boundary goes to the sector clockwise of it."""
-    return np.floor(np.asarray(direction, dtype=float) * count / 360 + 0.5).astype(int) % count
+    index = np.floor(np.asarray(direction, dtype=float) * count / 360 + 0.5).astype(int)
+    return index - index // count * count  # several times as fast as %
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,7 @@ class CorrectExposure(Algorithm):
     """
 
     ID, TITLE, GROUP = "correctexposure", "Correct exposure", "Terrain"
+    PARALLEL = True
 
     def define(self) -> list[Any]:
         return [

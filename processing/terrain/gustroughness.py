@@ -23,6 +23,7 @@ class GustRoughness(Algorithm):
     """
 
     ID, TITLE, GROUP = "gustroughness", "Roughness from gusts", "Terrain"
+    PARALLEL = True
 
     def define(self) -> list[Any]:
         return [
