@@ -80,8 +80,12 @@ class Sites:
         found = np.full(self.count, _option(default, options))
         if default and found[0] < 0:
             raise InputError(f"The {name.replace('_', ' ')} cannot be '{default}'. Give one of {', '.join(options)}.")
-        if (column := self._column(name)) is None:
-            return found
+        if (column := self._column(name)) is not None:
+            found = self._own_choices(name, column, options, found)
+        self.remarks.note(bool(default) & ~self.gave(name), f"{name} is that of the settings")
+        return found
+
+    def _own_choices(self, name: str, column: str, options: Sequence[str], found: np.ndarray) -> np.ndarray:
         index, cells = pd.factorize(columns.identifiers(self.table[column]))
         own = np.array([_option(cell, options) for cell in cells])[index]
         filled = self._wanted(name) & ~np.isin([cell.lower() for cell in cells], ["", "-", "na", "null", "nan"])[index]

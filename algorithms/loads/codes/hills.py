@@ -51,13 +51,17 @@ class Hills:
 
 
 class _Felt(NamedTuple):
-    """For a wind from a bearing: pairs of a site and a landform, whose crest is ``x`` m upwind of it."""
+    """For a wind from a bearing: pairs of a site and a landform, whose crest is ``x`` m upwind of it.
+
+    ``most`` is a bound on each pair's factor.
+    """
 
     bearing: float
     found: Readings
     sites: np.ndarray
     form: np.ndarray
     x: np.ndarray
+    most: np.ndarray
 
 
 def find_hills(
@@ -108,18 +112,20 @@ def _search(tile: Tile, window: Ground, reach: float, shared: bool, bearing: flo
             site, form = ranges(low, high - low)
             used, form = np.flatnonzero(high > low), np.cumsum(high > low)[form] - 1
             found = Readings(*(values[used] for values in found))
-            felt.append(_Felt(bearing + turn, found, sites[site], form, (at[site] - found.crest[form]) * step))
+            x = (at[site] - found.crest[form]) * step
+            most = highest_factor(found.rise, found.upwind, found.lee, form, x)
+            felt.append(_Felt(bearing + turn, found, sites[site], form, x, most))
     return np.concatenate(unseen), felt
 
 
 def _raise(hills: Hills, felt: _Felt, z: np.ndarray) -> None:
-    bearing, found, sites, form, x = felt
-    hills.cut[sites[~np.where(x > 0, found.whole_lee[form], found.whole[form])]] = True
-    most = highest_factor(found.rise, found.upwind)[form]
+    bearing, found, sites, form, x, most = felt
+    if not found.whole_lee.all():
+        hills.cut[sites[~np.where(x > 0, found.whole_lee[form], found.whole[form])]] = True
     for column in range(z.shape[1]):
         c_t = hills.c_t[:, column]
         pairs = np.flatnonzero(most > c_t[sites])
-        own, shape = sites[pairs], [values[form[pairs]] for values in found[:3]]
+        own, shape = sites[pairs], np.array(found[:3])[:, form[pairs]]
         factor, s = speed_up(shape[0], shape[1], shape[2], x[pairs], z[own, column])
         higher = np.flatnonzero(factor > c_t[own])
         higher = higher[np.argsort(factor[higher])]  # of a site's several, the last one written stays

@@ -18,7 +18,7 @@ _FINEST_STEP, _FINEST_SPACING = 2.0, 10.0  # m along a line, and between lines
 _SHARED = 50.0  # m; lines are two cells apart, as long as that is no more than this
 _BATCH = 1_000_000  # samples
 _SEA_BED = -10.0  # m
-_PROBED = 500.0  # m between the places in a gap of the DEM that are tested for being at sea
+_PROBED = 500.0  # m, or 4 cells, between the places in a gap of the DEM that are tested for being at sea
 
 # For longitudes and latitudes: the distance to the coast, negative at sea, and how far it may be off.
 ToCoast = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
@@ -46,7 +46,7 @@ def ground_of(tile: Tile, reach: float, to_coast: ToCoast | None) -> Ground:
     levels, start = tile.read(reach + _SHARED + tile.spacing.max(), partial(_elevations, tile.raster), np.inf)
     gaps = np.isnan(levels) | (levels < _SEA_BED)
     if to_coast is not None and gaps.any():
-        size, (row, column) = max(int(_PROBED / tile.spacing.max()), 1), np.nonzero(gaps)
+        size, (row, column) = max(int(_PROBED / tile.spacing.max()), 4), np.nonzero(gaps)
         _, first, square = np.unique(row // size * gaps.shape[1] + column // size, True, True)
         km, tolerance = to_coast(*tile.positions(row[first] + start[0] + 0.5, column[first] + start[1] + 0.5))
         patch = ndimage.label(gaps)[0][row, column]

@@ -66,7 +66,7 @@ def _steps(row: Any, code: Code) -> list[Step]:
     given, steps = row.given.split(), []
 
     def add(field: str, name: str, unit: str, digits: int | None, how: str, clause: str = "") -> None:
-        value = getattr(row, field)
+        value, how = getattr(row, field), "chosen" if f"{field} is that of the settings" in row.note else how
         if not (pd.isna(value) or value == ""):
             text = str(value) if digits is None else f"{value:.{digits}f} {unit}".strip()
             steps.append(
@@ -75,15 +75,15 @@ def _steps(row: Any, code: Code) -> list[Step]:
 
     terrain = "the chart, by zone, class, coast and altitude" if code.charts else "the surroundings"
     add("zone", "Zone", "", None, "the position")
-    add("altitude", "Altitude", "m", 0, "the DEM", "v_b" if code.zones else "")
+    add("altitude", "Altitude", "m", 0, "the DEM", "v_b" if code.zones else "altitude")
     add("v_b0", "Basic speed at sea level", "m/s", 1, "the zone", "zone")
     add("c_a", "Altitude coefficient", "", 4, _altitude_law(row, code), "v_b")
     add("v_b", "Basic speed, 50 years", "m/s", 2, "the given value or map" if np.isnan(row.v_b0) else "v_b0 c_a")
-    add("t_r", "Return period", "years", None, "chosen", "c_r")
+    add("t_r", "Return period", "years", 0 if row.t_r % 1 == 0 else 2, "chosen", "c_r")
     add("c_r", "Return coefficient", "", 4, _return_law(row, code))
     add("v_r", "Reference speed", "m/s", 2, "c_r v_b", "c_r")
     add("q_r", "Reference pressure", "Pa", 1, f"ρ v_r² / 2, with ρ = {row.rho:g} kg/m³")
-    add("coast_km", "Distance to the coast (negative at sea)", "km", 1, "the boundaries", "category")
+    add("coast_km", "Distance to the coast", "km", 1, "the coastline; negative at sea", "category")
     add("roughness_class", "Roughness class", "", None, "the surroundings")
     add("category", "Exposure category", "", None, terrain)
     add("k_r", "Terrain factor", "", 4, "the category")
@@ -120,7 +120,7 @@ def _topography(row: Any) -> str:
     lee = "a cliff" if np.isnan(row.hill_ld) else f"a hill with Ld = {row.hill_ld:.0f} m"
     return (
         f"1 + 2 s min(H / Lu, 0.3) (EN 1991-1-4, annex A.3), for wind from {row.hill_dir:g}° over {lee}: "
-        f"H = {row.hill_h:.0f} m, Lu = {row.hill_lu:.0f} m, X = {row.hill_x:.0f} m, s = {row.hill_s:.3f}"
+        f"H = {row.hill_h:.0f} m, Lu = {row.hill_lu:.0f} m, X = {round(row.hill_x)} m, s = {row.hill_s:.3f}"
     )
 
 

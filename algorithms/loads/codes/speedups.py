@@ -7,6 +7,7 @@ import numpy as np
 from ...terrain.speedup import _CLIFF_LEE, _CREST, _HILL_LEE, _UPWIND, GENTLEST, STEEP
 
 _BEFORE, _BEHIND_HILL, _BEHIND_CLIFF, _ABOVE = 1.5, 2.0, 3.5, 2.0  # the ranges of the annex's fits
+_SLOWEST_BEFORE, _SLOWEST_BEHIND = 1.85, -0.91  # the least that the annex's B can be in size
 _BRINK = 0.1  # of Le behind a cliff's crest, over which s is interpolated
 
 
@@ -16,9 +17,12 @@ def influence(rise: np.ndarray, upwind: np.ndarray, lee: np.ndarray) -> np.ndarr
     return np.column_stack([-_BEFORE * upwind, behind])
 
 
-def highest_factor(rise: np.ndarray, upwind: np.ndarray) -> np.ndarray:
-    """No site feels more of a landform than this."""
-    return 1 + 2 * _CREST[-1] * np.minimum(rise / upwind, STEEP)
+def highest_factor(
+    rise: np.ndarray, upwind: np.ndarray, lee: np.ndarray, form: np.ndarray, x: np.ndarray
+) -> np.ndarray:
+    """A cheap bound on the factor at any height, ``x`` m behind the crest of the landform with the index ``form``."""
+    decay = np.where(x <= 0, (_SLOWEST_BEFORE / upwind)[form], np.nan_to_num(_SLOWEST_BEHIND / lee)[form])
+    return 1 + (2 * _CREST[-1] * np.minimum(rise / upwind, STEEP))[form] * np.exp(decay * x)
 
 
 def speed_up(

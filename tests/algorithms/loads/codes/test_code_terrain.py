@@ -9,7 +9,7 @@ from windhazard.algorithms.errors import InputError
 from windhazard.algorithms.geodesy import WGS84, reproject
 from windhazard.algorithms.loads.codes import Legend, Surroundings, WindOptions, code_wind
 from windhazard.algorithms.loads.codes.slopes import both_ways
-from windhazard.algorithms.loads.codes.speedups import influence, speed_up
+from windhazard.algorithms.loads.codes.speedups import highest_factor, influence, speed_up
 from windhazard.algorithms.raster import Raster
 from windhazard.algorithms.terrain.landforms import find_landforms
 from windhazard.algorithms.terrain.orography import orography_factors
@@ -123,6 +123,7 @@ def test_many_speed_ups_are_those_of_one():
     found[felt] = speed_up(rise[felt], upwind[felt], lee[felt], x[felt], z[felt])[0]
     forms = [Landform(*own, None if np.isnan(length) else length) for *own, length in zip(rise, upwind, x, lee)]
     assert found.tolist() == pytest.approx([form.factor(height) for form, height in zip(forms, z)])
+    assert (found <= highest_factor(rise, upwind, lee, np.arange(600), x)).all()
 
 
 def on_ground(tmp_path, ground, table, **options):

@@ -166,6 +166,7 @@ def test_fields_that_mean_something_else_are_kept():
     table = pd.DataFrame([SITE | {"category": "shed", "status": "built"}])
     found = code_wind(table, options=WindOptions(ignore=["Category"], category="II")).table
     assert found[["in_category", "in_status", "category", "status"]].values.tolist() == [["shed", "built", "II", "ok"]]
+    assert found.note[0] == "category is that of the settings"
 
 
 def test_an_earlier_output_passes_on_only_what_it_was_given(log):
