@@ -46,10 +46,11 @@ class CodeSnow(Algorithm):
         from ...algorithms import columns
         from ...algorithms.loads.codes import code_snow
         from ..presentation import Product
+        from .codegeography import geography_of
 
         code, sites = inputs.code_of(run, "snow"), run.features("SITES")
         table = run.located("SITES", sites)
-        geography = inputs.geography_of(run, code, *columns.positions(table, "the sites"))
+        geography = geography_of(run, code, *columns.positions(table, "the sites"))
         dem = run.raster("DEM") if run.given("DEM") else None
         loads = code_snow(table, code, geography, dem, ignore=inputs.ignored(run), monitor=run.monitor)
         style = codestyles.by_value("q_sk", codestyles.SNOW_LOADS, styles.ERROR)

@@ -106,6 +106,7 @@ class CodeWind(Algorithm):
 
         from ...algorithms import columns
         from ...algorithms.loads.codes.maps import lattice_of
+        from .codegeography import geography_of
 
         rasters = [name for name in MAPS if run.outputs.wants(name)]
         tables = run.given("SITES") and any(map(run.outputs.wants, ("OUTPUT", "PROFILE", "SHEET")))
@@ -125,7 +126,7 @@ class CodeWind(Algorithm):
         if rasters:
             grid = _grid(run, land)
             places.append(lattice_of(grid))
-        land = replace(land, geography=inputs.geography_of(run, code, *np.hstack(places)))
+        land = replace(land, geography=geography_of(run, code, *np.hstack(places)))
         split = 0.2 if tables and rasters else float(tables)
         if tables:
             wanted = run.outputs.wants("PROFILE") or run.outputs.wants("SHEET")

@@ -59,10 +59,11 @@ class ReturnCriterion(Algorithm):
         from ...algorithms.loads.codes import return_criterion
         from ..layers import Features
         from ..presentation import Product
+        from .codegeography import geography_of
 
         code, stations = inputs.code_of(run, "wind"), run.features("STATIONS")
         table = run.located("STATIONS", stations)
-        land = inputs.surroundings_of(run, inputs.geography_of(run, code, *columns.positions(table, "the stations")))
+        land = inputs.surroundings_of(run, geography_of(run, code, *columns.positions(table, "the stations")))
         found = return_criterion(table, code, land, inputs.options_of(run), run.text("VALUE_FIELD"), run.monitor)
         style = codestyles.by_value("error", codestyles.ERRORS, styles.DIVERGING[::-1])
         run.outputs.put(

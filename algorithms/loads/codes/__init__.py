@@ -7,10 +7,11 @@ from .formulas import basic_speed, exposure, return_coefficient, snow_load, velo
 from .geography import Geography
 from .legend import Legend
 from .maps import write_code_wind
+from .settings import WindOptions
 from .sheet import write_sheet
 from .snow import code_snow
 from .surroundings import Surroundings
-from .wind import CodeWind, WindOptions, code_wind
+from .wind import CodeWind, code_wind
 from .zones import code_zones
 
 __all__ = [

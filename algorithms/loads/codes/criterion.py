@@ -17,8 +17,9 @@ from .code import Code
 from .codefile import load_code
 from .formulas import exposure
 from .given import Sites, named
+from .settings import WindOptions
 from .surroundings import Surroundings
-from .wind import WindOptions, evaluate
+from .wind import evaluate
 
 MEASURED_FIELDS = ("v_measured", "v50")
 

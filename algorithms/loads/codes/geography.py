@@ -53,7 +53,8 @@ class Geography:
         self._boundaries = boundaries and in_wgs84(boundaries)
         countries, home = in_wgs84(countries), self._provinces or self._boundaries
         if code.territory and home:
-            self._box, near = box_of(home), None
+            corners = np.concatenate([edges_of(shape)[:, 0] for shape in home.shapes])
+            self._box, near = box_of(home), (corners[:, 0], corners[:, 1])
         elif near is not None and not code.territory:
             self._box = surroundings(*near)
         else:

@@ -23,8 +23,9 @@ from .codefile import load_code
 from .given import Sites
 from .hills import MOST_OWN
 from .remarks import FAILURE
+from .settings import WindOptions
 from .surroundings import Surroundings
-from .wind import WindOptions, evaluate
+from .wind import evaluate
 
 QUANTITIES = ("q_p", "v_m", "v_b", "c_e", "c_t", "zone", "category", "flag")
 _WINDOW = 512

@@ -2,58 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from ...defaults import REFERENCE_HEIGHT
 from ...errors import InputError
 from ...monitor import LOG, Monitor
-from ...terrain.climate import SPEED_RANGE
 from .choosing import Choice, Options, choose
-from .climate import basic_speeds, check_basic_speed
+from .climate import check_basic_speed
 from .code import Code
 from .codefile import load_code
-from .formulas import REFERENCE_PERIOD, basic_speed, exposure, return_coefficient, velocity_pressure
+from .formulas import basic_speed, exposure, velocity_pressure
 from .given import Sites, named
 from .hills import LANDFORM
 from .placing import Zoning, altitudes, coast_distance, find_zones, known_altitudes
+from .settings import WindOptions, heights_of, own_speeds, return_of
 from .surroundings import Surroundings, remark_on_choice, roughness_of, topography_of
-
-_TALLEST, _LONGEST = 1000.0, 1e7  # m and years; more is a mistake
-
-
-@dataclass(frozen=True)
-class WindOptions:
-    """``height``, ``return_period``, ``roughness_class`` and ``category`` hold for the sites that lack their own.
-
-    ``flat`` sets c_t to 1 in spite of a DEM, and ``own_profiles`` reads the DEM through each site itself; by default
-    it does so for up to 2,000 sites. ``tall_city`` takes continuous urban fabric for buildings over 15 m.
-    ``ignore`` names fields that mean something else. ``profile`` lists the heights of the profile.
-    """
-
-    height: float | None = None
-    return_period: float = REFERENCE_PERIOD
-    roughness_class: str = ""
-    category: str = ""
-    air_density: float | None = None
-    flat: bool = False
-    own_profiles: bool | None = None
-    tall_city: bool = False
-    height_field: str = ""
-    ignore: Collection[str] = ()
-    profile: Sequence[float] = ()
-
-    def __post_init__(self) -> None:
-        for height in (*self.profile, *([] if self.height is None else [self.height])):
-            if not 0 < height <= _TALLEST:
-                raise InputError(f"A height of {height:g} m cannot be used. Give above 0 and up to {_TALLEST:g} m.")
-        if not 1 < self.return_period <= _LONGEST:
-            raise InputError(f"A return period of {self.return_period:g} years cannot be used. Give more than 1.")
-        if self.air_density is not None and not 0.5 <= self.air_density <= 2:
-            raise InputError(f"An air density of {self.air_density:g} cannot be used. Give 0.5 to 2 kg/m³.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +83,7 @@ def code_wind(
 def evaluate(sites: Sites, code: Code, land: Surroundings, options: WindOptions, monitor: Monitor) -> CodeWind:
     """``code_wind`` without its messages, which stay in ``sites.remarks``."""
     remarks, geography = sites.remarks, land.geography
-    height = _heights(sites, code, options)
+    height = heights_of(sites, code, options)
     category = sites.choices("category", code.category_names, options.category)
     advice = f"It is read as one of {code.name}. Check that both codes mean the same by it."
     remarks.note(
@@ -142,7 +108,7 @@ def evaluate(sites: Sites, code: Code, land: Surroundings, options: WindOptions,
         level = known_altitudes(sites, code, altitude, coast)
     laws = [code.wind_laws[zone.name] for zone in code.zones]
     by_law = np.column_stack([basic_speed(law, level, code.max_altitude) for law in laws] or [level * np.nan])
-    own_speed = _own_speeds(sites, code, land)
+    own_speed = own_speeds(sites, code, land)
     speeds = np.where(np.isnan(own_speed[:, None]), by_law, own_speed[:, None])
     monitor.progress(0.45)
 
@@ -161,7 +127,7 @@ def evaluate(sites: Sites, code: Code, land: Surroundings, options: WindOptions,
     v_b = speeds[np.arange(sites.count), choice.zone]
     lower = v_b < by_law[np.arange(sites.count), choice.zone] - 1e-9
     remarks.doubt(lower, "the given basic speed is below the code's", "It is used. It needs a study of the site.")
-    t_r, c_r = _return(sites, code, options)
+    t_r, c_r = return_of(sites, code, options)
     rho = options.air_density or code.air_density
     q_r, found = velocity_pressure(c_r * v_b, rho), exposure(k_r, z_0, z_min, height, hills.c_t[:, 0])
     v_b0 = np.array([law.v_b0 for law in laws] or [np.nan])[choice.zone]
@@ -198,41 +164,3 @@ def _names(code: Code, choice: Choice, failed: np.ndarray, given: dict[str, np.n
         "roughness_class": named(roughness if code.charts else nothing, code.class_names),
         "category": named(np.where(failed, given["category"], choice.category), code.category_names),
     }
-
-
-def _heights(sites: Sites, code: Code, options: WindOptions) -> np.ndarray:
-    height = sites.numbers("height", 0.01, _TALLEST, "m", options.height_field)
-    if options.height is None:
-        advice = "Give the field height, or HEIGHT."
-        sites.remarks.note(np.isnan(height), f"a height of {REFERENCE_HEIGHT:g} m is assumed", advice)
-    height = np.where(np.isnan(height), options.height or REFERENCE_HEIGHT, height)
-    sites.remarks.doubt(
-        height > code.max_height,
-        f"over {code.max_height:g} m high: outside the code's range",
-        f"The profile is extrapolated. {code.name} asks for a study of the site.",
-    )
-    return height
-
-
-def _own_speeds(sites: Sites, code: Code, land: Surroundings) -> np.ndarray:
-    """NaN where the code's law is to give the basic speed."""
-    speeds = sites.numbers("v_b", *SPEED_RANGE)
-    if land.basic_speed is not None:
-        speeds = np.where(np.isnan(speeds), basic_speeds(land.basic_speed, sites.lon, sites.lat), speeds)
-        sites.remarks.fail(np.isnan(speeds), "off the wind map", "Give a map that covers it, or the field v_b.")
-    elif not code.zones:
-        advice = f"{code.name} has no map of its own. Give BASIC_SPEED, WIND_MAP or the field v_b."
-        sites.remarks.fail(np.isnan(speeds), "no basic speed", advice)
-    return speeds
-
-
-def _return(sites: Sites, code: Code, options: WindOptions) -> tuple[np.ndarray, np.ndarray]:
-    """The period, which is not known where only c_r is given, and c_r."""
-    period, c_r = sites.numbers("t_r", 1.01, _LONGEST), sites.numbers("c_r", 0.3, 2.5)
-    period = np.where(np.isnan(period) & np.isnan(c_r), options.return_period, period)
-    shortest = code.return_law.shortest if code.return_law else 1
-    advice = f"{code.name} allows no shorter one, even during construction."
-    sites.remarks.doubt(
-        period < shortest, f"a return period under {shortest:g} years: outside the code's range", advice
-    )
-    return period, np.where(np.isnan(c_r), return_coefficient(period, code), c_r)

@@ -7,6 +7,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from shapely.geometry import MultiPolygon, box
 
 from windhazard.algorithms.about import RESOURCES
 from windhazard.algorithms.errors import InputError
@@ -15,11 +16,13 @@ from windhazard.algorithms.loads.codes import (
     WindOptions,
     code_snow,
     code_wind,
+    code_zones,
     load_code,
     return_coefficient,
     return_criterion,
     write_sheet,
 )
+from windhazard.algorithms.regions import Regions
 
 BALLIO = pd.read_csv(RESOURCES / "tables" / "italy_return_criterion.csv")
 EN = "EN 1991-1-4"
@@ -228,6 +231,22 @@ def test_the_criterion_recovers_a_known_category():
     assert found.statistics.loc[0, ["n", "n_agree", "mean_best"]].tolist() == pytest.approx([5, 1, -100 / 101])
     with pytest.raises(InputError, match="corrected for exposure"):
         return_criterion(table.assign(exposure="corrected"))
+
+
+def test_provinces_are_found_in_any_field_and_spelling():
+    fields = {
+        "town": ["Roma", "Cesena", "Merano", "Muggia", "Lipari"],
+        "DEN_PROV": ["-", "Provincia di FORLI'-CESENA", "Bolzano/Bozen", "Trieste", "-"],
+        "DEN_UTS": ["Città metropolitana di Reggio di Calabria", "FC", None, None, "Messina"],
+    }
+    shapes = [MultiPolygon([box(10 + at, 42, 11 + at, 43)]) for at in range(4)] + [
+        MultiPolygon([box(9, 38, 9.1, 38.1)])
+    ]
+    zones = code_zones("NTC 2018", Regions(list("abcde"), shapes, "EPSG:4326", pd.DataFrame(fields)))
+    found = zones.holding(np.array([10.5, 11.5, 12.5, 13.5, 9.05]), np.array([42.5] * 4 + [38.05]))
+    assert [zones.names[index] for index in found] == ["4", "2", "1", "8", "9"]
+    with pytest.raises(InputError, match="4 of 5 boundary polygons are in no zone"):
+        code_zones("NTC 2018", Regions(list("abcde"), shapes, "EPSG:4326", pd.DataFrame(fields)[["town"]]))
 
 
 def test_snow():
