@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProcessingParameterFile
@@ -186,4 +187,6 @@ def as_given(sites: Features, table: Any) -> Features:
         for place, (name, cells) in enumerate(sites.frame.items()):
             if columns.key(name) in columns.LONGITUDE + columns.LATITUDE:
                 table.insert(min(place, table.shape[1]), name, cells)
+        table.attrs = dict(sites.frame.attrs)
+        return replace(sites, frame=table)
     return sites.derived(table)

@@ -17,6 +17,7 @@ COARSE = 100.0  # m; larger cells flatten ordinary hills
 _FINEST_STEP, _FINEST_SPACING = 2.0, 10.0  # m along a line, and between lines
 _SHARED = 50.0  # m; lines are two cells apart, as long as that is no more than this
 _BATCH = 1_000_000  # samples
+_STRIP = 64  # rows that are scaled at once, which spares a copy of the window in double precision
 _SEA_BED = -10.0  # m
 _PROBED = 500.0  # m, or 4 cells, between the places in a gap of the DEM that are tested for being at sea
 
@@ -57,8 +58,11 @@ def ground_of(tile: Tile, reach: float, to_coast: ToCoast | None) -> Ground:
 
 
 def _elevations(dem: Raster, stored: np.ndarray) -> np.ndarray:
-    values = dem.scaled(stored).astype(np.float32)
-    return np.where(values > ALTITUDES[1], np.nan, values)
+    values = np.empty(stored.shape, np.float32)
+    for row in range(0, len(stored), _STRIP):
+        values[row : row + _STRIP] = dem.scaled(stored[row : row + _STRIP])
+    values[values > ALTITUDES[1]] = np.nan
+    return values
 
 
 def lines_of(tile: Tile, window: Ground, bearing: float, reach: float, shared: bool) -> Iterator[Lines]:
