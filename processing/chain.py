@@ -1,4 +1,4 @@
-"""The chain from station files to zones, as data. The algorithm ``windmap`` runs it, and the model is built from it."""
+"""The chain from station files to the report, as data. ``windmap`` runs it, and the model is built from it."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from .extremes.extractmaxima import ExtractMaxima
 from .extremes.fitextremes import FitExtremes
 from .maps.bratseth import Bratseth
 from .maps.zonemap import ZoneMap
+from .report import Report
 from .stations.importstations import ImportStations
 from .stations.qualitycontrol import QualityControl
 from .terrain.correctexposure import CorrectExposure
@@ -21,7 +22,8 @@ from .terrain.sampleroughness import SampleRoughness
 @dataclass(frozen=True, eq=False)
 class Stage:
     """``exposed`` maps a parameter to the chain's own. ``fed`` maps one to the stages whose OUTPUT it may take: the
-    first of them that ran. ``effort`` is the stage's share of the progress bar.
+    first of them that ran. ``takes`` names the chain's outputs that it takes by the same name, if their stages ran.
+    ``effort`` is the stage's share of the progress bar.
     """
 
     algorithm: type[Algorithm]
@@ -29,6 +31,7 @@ class Stage:
     exposed: Mapping[str, str]
     fed: Mapping[str, tuple[Stage, ...]]
     needs_landcover: bool = False
+    takes: tuple[str, ...] = ()
 
 
 def _same(*names: str) -> dict[str, str]:
@@ -68,8 +71,10 @@ MAP = Stage(
     {"STATIONS": (FIT,)},
 )
 ZONE = Stage(ZoneMap, 1, _same("STEP"), {"INPUT": (MAP,)})
+_OF_STATIONS = ("FITS", "MAXIMA", "FACTORS", "ROUGHNESS", "FLAGGED", "COMPLETENESS", "ARCHIVE")
+REPORT = Stage(Report, 2, _same("TITLE"), {}, takes=("MAP", "ERROR", "ZONES", "VALIDATION", *_OF_STATIONS))
 
-STAGES = (IMPORT, CHECK, SAMPLE, FACTORS, CORRECT, EXTRACT, FIT, MAP, ZONE)
+STAGES = (IMPORT, CHECK, SAMPLE, FACTORS, CORRECT, EXTRACT, FIT, MAP, ZONE, REPORT)
 # The chain's outputs: each one's stage, and its name there.
 OUTPUTS = {
     "FITS": (FIT, "OUTPUT"),
@@ -85,8 +90,9 @@ OUTPUTS = {
     "OUTLIERS": (FIT, "OUTLIERS"),
     "PLOT": (FIT, "PLOT"),
     "COMPLETENESS": (CHECK, "COMPLETENESS"),
+    "REPORT": (REPORT, "OUTPUT"),
 }
-MAIN_OUTPUTS = ("FITS", "MAP", "ERROR", "ZONES")
+MAIN_OUTPUTS = ("FITS", "MAP", "ERROR", "ZONES", "REPORT")
 
 
 def definition_of(stage: Stage, own_name: str, name: str) -> Any:

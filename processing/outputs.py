@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import shutil
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,8 @@ from qgis.core import (
 from ..algorithms.errors import OutputError
 from ..algorithms.files import StagedFile
 from ..algorithms.monitor import Monitor
+from ..algorithms.provenance import StepRecord
+from ..algorithms.spreadsheets import guarded_table
 from .layers import Features
 from .packing import is_better_on_disk, layer_options, pack
 from .presentation import Presentation, Product
@@ -72,7 +75,7 @@ class Outputs:
         made_up = f"memory:{self._algorithm.parameterDefinition(name).description()}"
         return bool(self._parameters[name] == made_up)
 
-    def commit(self, history: Sequence[str], monitor: Monitor) -> dict[str, Any]:
+    def commit(self, history: Sequence[str], record: Sequence[StepRecord], monitor: Monitor) -> dict[str, Any]:
         results, presentations = {}, {}
         # Files first: they can still be discarded, which a table in a database cannot.
         for name in sorted(self.products, key=lambda name: name not in self._files):
@@ -80,7 +83,9 @@ class Outputs:
             if file is not None and file.path.suffix.lower() in PICTURES:
                 results[name] = str(file.target)
                 continue
-            presentations[name] = presentation = Presentation(product, history)
+            presentations[name] = presentation = Presentation(
+                replace(product, record=product.record or record), history
+            )
             if product.features is not None:
                 results[name] = self._write(name, product.features, monitor.part(0, 0))
             if file is not None:
@@ -111,8 +116,10 @@ class Outputs:
         for given, kept in zip(features.frame.columns, features.names):
             if given != kept:
                 monitor.warn(f"{name} would have two fields named {given}, letter case aside. The first is now {kept}.")
-        packed = file is not None and file.path.suffix.lower() == ".gpkg"
         address = str(plain(self._parameters[name], self._context))
+        if re.search(r"(?i)\.[ctp]sv($|')", address):
+            features = replace(features, frame=guarded_table(features.frame))
+        packed = file is not None and file.path.suffix.lower() == ".gpkg"
         options = layer_options(features) if packed or re.match(r"(?i)ogr:.*\.gpkg", address) else []
 
         def create() -> tuple[Any, str]:

@@ -20,9 +20,10 @@ from qgis.core import (
 )
 from qgis.PyQt.QtXml import QDomDocument
 
-from ..algorithms import columns, geopackage
+from ..algorithms import columns, geopackage, provenance
 from ..algorithms.defaults import CORRECTED, MEASURED, OK
 from ..algorithms.stations.archive import LAYER
+from .journal import add_record, tag_geotiff
 from .layers import Features
 
 # QGIS holds no Python reference to a post-processor, so each is kept here until it has run.
@@ -31,11 +32,15 @@ _waiting: set[Any] = set()
 
 @dataclass(frozen=True, eq=False)
 class Product:
-    """A result: ``features`` to write or, without them, a file that the algorithm has written."""
+    """A result: ``features`` to write or, without them, a file that the algorithm has written.
+
+    ``record`` holds the steps that made it, if those are not the run's own, as in a chain.
+    """
 
     title: str
     style: Callable[[Any], None] | None = None
     features: Features | None = None
+    record: Sequence[provenance.StepRecord] = ()
 
 
 def exposure_of(table: pd.DataFrame) -> str:
@@ -52,7 +57,7 @@ def qualified(title: str, table: pd.DataFrame) -> str:
 class Presentation:
     def __init__(self, product: Product, history: Sequence[str]) -> None:
         self.title = product.title
-        self._style, self._history = product.style, list(history)
+        self._style, self._history, self._record = product.style, list(history), provenance.pack(product.record)
         # Only the layout is kept: a waiting post-processor must not hold the features.
         features = product.features
         self._layout = features and (features.fields(), features.wkb_type)
@@ -67,11 +72,13 @@ class Presentation:
         metadata.setTitle(self.title)
         metadata.setAbstract(f"Made by {self._history[-1]}")
         metadata.setHistory(self._history)
+        add_record(metadata, self._record)
         layer.setMetadata(metadata)
 
     def store(self, path: Path) -> None:
         """Into a GeoPackage, or beside any other file. Vector files are not opened, so that they can be renamed."""
         if path.suffix.lower() in (".tif", ".tiff"):
+            tag_geotiff(path, self._record)
             layer = QgsRasterLayer(str(path))
         else:
             fields, wkb_type = self._layout or (QgsFields(), QgsWkbTypes.Type.Point)

@@ -6,20 +6,23 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingFeedback, QgsProviderRegistry
 
-from ..algorithms import geopackage
+from ..algorithms import geopackage, provenance
 from ..algorithms.about import VERSION
 from ..algorithms.catalogues import read_any_table
 from ..algorithms.errors import Cancelled, InputError
 from ..algorithms.monitor import Monitor
 from ..algorithms.raster import Raster
+from ..algorithms.spreadsheets import unguarded_table
 from ..algorithms.stations import Archive
 from .direct import read_directly
+from .journal import Journal, metadata_of, record_in
 from .layers import Features
 from .outputs import Outputs
 from .presentation import Product
@@ -47,13 +50,23 @@ class FeedbackMonitor(Monitor):
 
 
 class Run:
-    """``history`` holds a line for each algorithm that led to the outputs, this one last."""
+    """``history`` holds a line for each algorithm that led to the outputs, this one last.
+
+    ``record`` holds the same steps with their messages and their inputs' hashes, once the algorithm has been executed.
+    """
 
     def __init__(
-        self, algorithm: Any, parameters: dict[str, Any], context: Any, monitor: Monitor, history: Sequence[str] = ()
+        self,
+        algorithm: Any,
+        parameters: dict[str, Any],
+        context: Any,
+        monitor: Monitor,
+        history: Sequence[str] = (),
+        record: Sequence[provenance.StepRecord] = (),
     ) -> None:
         self.algorithm, self.parameters, self.context = algorithm, parameters, context
-        self.monitor = monitor.part(0, _WRITING)
+        self.journal, self.record = Journal(monitor, record), list(record)
+        self.monitor = self.journal.monitor.part(0, _WRITING)
         self.outputs = Outputs(algorithm, parameters, context)
         self.cleanup = ExitStack()
         self._whole_monitor, self._earlier = monitor, list(history)
@@ -66,17 +79,25 @@ class Run:
         with self.cleanup:
             self.cleanup.callback(self.outputs.discard)
             self.outputs.reserve(self._input_files())
+            self.cleanup.callback(self.journal.close)
+            self.journal.hash_files(self._input_paths())
             self.algorithm.execute(self)
-            return self.outputs.commit(self.history, self._whole_monitor.part(_WRITING, 1))
+            self.record = self.journal.record(self.algorithm, self.settings)
+            return self.outputs.commit(self.history, self.record, self._whole_monitor.part(_WRITING, 1))
 
     @property
-    def history(self) -> list[str]:
-        settings = [
-            f"{definition.name()}={value}"
+    def settings(self) -> list[tuple[str, str, str]]:
+        """The name, label and value of each input that has a value."""
+        return [
+            (definition.name(), definition.description(), value)
             for definition in self.algorithm.parameterDefinitions()
             if not definition.isDestination()
             and (value := recorded(definition, self.parameters, self.context)) is not None
         ]
+
+    @property
+    def history(self) -> list[str]:
+        settings = [f"{name}={value}" for name, _, value in self.settings]
         own = f"Wind Hazard {VERSION}, {self.algorithm.name()}: {'; '.join(settings)}"
         return [*(line for line in dict.fromkeys(self._earlier) if line != own), own]
 
@@ -143,8 +164,8 @@ class Run:
         crs = self.algorithm.parameterAsExtentCrs(self.parameters, name, self.context)
         return (box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()), wkt(crs) if crs.isValid() else None
 
-    def features(self, name: str) -> Features:
-        """A table or layer that has rows."""
+    def features(self, name: str, *, may_be_empty: bool = False) -> Features:
+        """A table or layer. It must have rows, unless it ``may_be_empty``."""
         raw = self.parameters.get(name)
         layer = self._layer(name)
         path = self._path(name)
@@ -160,11 +181,15 @@ class Run:
                 raise InputError(f"{self._label(name)} cannot be opened. Check that it is a layer or a table.")
             quiet = self.monitor.part(0, 0)
             features = (read_directly(layer, quiet) if whole else None) or Features.read(source, quiet)
-        if not len(features.frame):
+        if not (len(features.frame) or may_be_empty):
             raise InputError(
                 f"{self._label(name)} is empty. Give a layer with rows, and check its filter and selection."
             )
-        self._inherit_from(layer)
+        if path is None or not whole or (layer is not None and (layer.isModified() or layer.vectorJoins())):
+            self.journal.hash_rows(name, features)
+        self._inherit_from(name, layer)
+        if path is not None and path.lower().endswith((".csv", ".tsv", ".psv")):
+            return replace(features, frame=unguarded_table(features.frame))
         return features
 
     def located(self, name: str, features: Features | None = None) -> pd.DataFrame:
@@ -187,7 +212,7 @@ class Run:
             raise InputError(f"{self._label('ARCHIVE')} is no archive file. Give the output of Import stations.")
         if layer.isModified():
             raise InputError(f"{self._label('ARCHIVE')} has unsaved edits. Save or discard them first.")
-        self._inherit_from(layer)
+        self._inherit_from("ARCHIVE", layer)
         if not layer.subsetString() or "station" not in layer.fields().names():
             return Archive(path)
         return Archive(path, only=layer.uniqueValues(layer.fields().indexOf("station")))
@@ -199,7 +224,9 @@ class Run:
             raise InputError(f"{self._label(name)} is no raster file. Export it as a GeoTIFF with its raw values.")
         own = layer.crs().isValid() and layer.crs() != layer.dataProvider().crs()
         raster = self.cleanup.enter_context(Raster(layer.source(), wkt(layer.crs()) if own else None))
-        self.inherit(raster.tags.get(_HISTORY_TAG, "").splitlines())
+        self.inherit(lines := raster.tags.get(_HISTORY_TAG, "").splitlines())
+        record = provenance.unpack(raster.tags.get(provenance.TAG, ""))
+        self.journal.inherit(name, record or provenance.from_history(lines))
         return raster
 
     def _layer(self, name: str) -> Any:
@@ -233,12 +260,20 @@ class Run:
                 files += filter(is_text_table, map(str, [Path(self.text(name)), *Path(self.text(name)).rglob("*")]))
         return [path for path in files if path]
 
+    def _input_paths(self) -> dict[str, str]:
+        """The file or folder of each input that is one."""
+        kinds = {own.name(): own.type() for own in self.algorithm.parameterDefinitions() if self.given(own.name())}
+        paths = {name: self._path(name) for name, kind in kinds.items() if kind in LAYER_TYPES}
+        paths.update({name: self.text(name) for name, kind in kinds.items() if kind == "file"})
+        return {name: path for name, path in paths.items() if path}
+
     def _label(self, name: str) -> str:
         layer, path = self._layer(name), self._path(name)
         known = os.path.basename(path) if path else layer and layer.name()
         return f"{name} ({known})" if known else name
 
-    def _inherit_from(self, layer: Any) -> None:
+    def _inherit_from(self, name: str, layer: Any) -> None:
+        self.journal.inherit(name, record_in(metadata_of(layer, self._path(name))))
         if layer is not None:
             self.inherit([line for line in layer.metadata().history() if line.startswith("Wind Hazard ")])
 

@@ -16,7 +16,7 @@ from ..algorithms.monitor import listing
 
 # For each kind of destination: the suffixes that it can be written with, the default first.
 _SUFFIXES = {"vectorDestination": (".gpkg",), "rasterDestination": (".tif", ".tiff")}
-PICTURES = (".png", ".pdf", ".svg")  # no layers: they have no style, and hold their own history
+PICTURES = (".png", ".pdf", ".svg", ".html")  # no layers: they have no style, and hold their own history
 _PROVIDER_URI = re.compile(r"\w{2,}:(?![\\/][^/])")  # memory:, ogr:dbname=..., postgres://...
 
 

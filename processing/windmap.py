@@ -27,17 +27,18 @@ _PLAIN = (
 
 
 class WindMap(Algorithm):
-    """Runs the whole chain: from station files and land cover to fits, a map, its error and zones.
+    """Runs the whole chain: from station files and land cover to fits, a map, its error, zones and a report.
 
     The steps are Import stations, Quality control, Sample roughness, Exposure factors, Correct exposure, Extract
-    maxima, Fit extremes, Bratseth analysis and Zone map. The map is the 10-minute mean wind at 10 m over open country
-    (z0 = 0.05 m), in m/s.
+    maxima, Fit extremes, Bratseth analysis, Zone map and Report. The map is the 10-minute mean wind at 10 m over open
+    country (z0 = 0.05 m), in m/s. A background gives it a first guess, and a DEM a trend with altitude. The DEM does
+    not correct the stations for orography.
 
     With land cover, a station that cannot be corrected stays out of the map, with a warning. Without land cover the
     speeds are uncorrected: they hold for each anemometer's own height and surroundings, and the outputs say so.
 
-    Read the log before you use the map: it names every assumption and every station left out. To change a step, open
-    the same chain in the model designer, from Plugins > Wind Hazard.
+    Read the report or the log before you use the map: they name every assumption and every station left out. To change
+    a step, open the same chain in the model designer, from Plugins > Wind Hazard.
     """
 
     ID, TITLE, GROUP = "windmap", "Wind map", "Whole chain"

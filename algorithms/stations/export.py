@@ -12,6 +12,7 @@ import numpy as np
 from ..defaults import CORRECTED, REFERENCE_AVERAGING
 from ..files import PathLike, staged
 from ..monitor import LOG, Monitor
+from ..spreadsheets import guarded
 from .archive import Archive
 from .series import averaging_times, decimals, flag_names, iso_times
 
@@ -20,7 +21,8 @@ def export_series(archive: Archive, output: PathLike, *, monitor: Monitor = LOG)
     """Write station, time, speed, direction, gust and flag as CSV, and return the number of rows.
 
     Other columns follow where the speeds could otherwise be mistaken: ``exposure`` if some are corrected,
-    ``averaging (s)`` if some are no 10-minute means, and ``daily_maximum``.
+    ``averaging (s)`` if some are no 10-minute means, and ``daily_maximum``. An id that a spreadsheet would run
+    as a formula gets an apostrophe in front.
     """
     stations = archive.stations
     corrected = any(station.exposure == CORRECTED for station in stations)
@@ -35,7 +37,7 @@ def export_series(archive: Archive, output: PathLike, *, monitor: Monitor = LOG)
             series = archive.series(station.station)
             table.writerows(
                 zip(
-                    repeat(station.station),
+                    repeat(guarded(station.station)),
                     iso_times(series.time).tolist(),
                     *(_cells(values, _number) for values in (series.speed, series.direction, series.gust)),
                     _cells(series.flags, flag_names),

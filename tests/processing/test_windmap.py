@@ -2,10 +2,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from inqgis import Feedback, band, run, table
+from pages import Page
 from qgis.core import QgsProcessingException, QgsVectorLayer
 
 MODEL = "Wind map model"
 MODEL_OUTPUTS = {"FITS": "fitextremes", "MAP": "bratseth", "ERROR": "bratseth", "ZONES": "zonemap"}
+OF_THE_RUN = ("", "summary", "log", "inputs")  # the report's sections that name the steps or the time
 
 
 @pytest.fixture
@@ -38,12 +40,14 @@ def test_windmap_equals_its_steps_run_by_hand(inputs, stages, tmp_path):
 )
 def test_the_model_gives_what_windmap_gives(inputs, changes, tmp_path):
     own, modelled, logs = targets(tmp_path / "own"), targets(tmp_path / "model"), (Feedback(), Feedback())
-    run("windmap", logs[0], **{**inputs, **changes}, **own)
+    reports = tmp_path / "own.html", tmp_path / "model.html"
+    run("windmap", logs[0], **{**inputs, **changes}, **own, REPORT=reports[0])
     run(
         MODEL,
         logs[1],
         **{**inputs, **changes},
         **{f"{MODEL_OUTPUTS[name]}:{name}": path for name, path in modelled.items()},
+        **{"report:REPORT": reports[1]},
     )
     for name in ("FITS", "ZONES"):
         pd.testing.assert_frame_equal(table(modelled[name]), table(own[name]))
@@ -54,6 +58,36 @@ def test_the_model_gives_what_windmap_gives(inputs, changes, tmp_path):
     assert set(table(own["ZONES"]).exposure) == {"uncorrected" if uncorrected else "corrected"}
     title = QgsVectorLayer(str(own["ZONES"])).metadata().title()
     assert title == f"Zones of v{changes.get('RETURN_PERIOD', 50)}" + " (uncorrected)" * uncorrected
+
+    ours, theirs = map(Page, reports)
+    ours.check_is_self_contained()
+    assert set(ours.sections) == set(theirs.sections)
+    assert all(ours.sections[name] == theirs.sections[name] for name in set(ours.sections) - {*OF_THE_RUN})
+    for page in (ours, theirs):
+        assert ("Not corrected for exposure" in page.sections["summary"]) == uncorrected
+        assert "one run" not in page.text
+        assert "missing from this report" not in page.text
+    logged = (logs[0].infos + logs[0].warnings).splitlines()
+    assert [line for line in logged if line not in ours.text and not line.startswith(("Step ", "Results"))] == []
+
+
+def test_the_model_runs_without_its_report(inputs, tmp_path):
+    run(MODEL, **inputs, **{f"{MODEL_OUTPUTS[name]}:{name}": path for name, path in targets(tmp_path).items()})
+    assert len(table(tmp_path / "FITS.gpkg")) == 5
+
+
+def test_a_report_on_saved_outputs_has_their_steps_alone(inputs, tmp_path):
+    files = targets(tmp_path)
+    run("windmap", **inputs, **files)
+    again = run("bratseth", STATIONS=files["FITS"], RADIUS=60, CELL_SIZE=5000, OUTPUT=tmp_path / "again.tif")["OUTPUT"]
+    for layers, apart in (
+        (files, False),
+        ({"MAP": again, "FITS": files["FITS"]}, False),
+        ({"MAP": again, "ZONES": files["ZONES"]}, True),
+    ):
+        page = Page(run("report", **layers, OUTPUT=tmp_path / "report.html")["OUTPUT"])
+        assert ("do not come from one run" in page.text) == apart
+        assert ("Zone map" in page.sections["inputs"]) == ("ZONES" in layers)
 
 
 def test_a_station_that_cannot_be_corrected_stays_out_of_the_map(inputs, tmp_path):

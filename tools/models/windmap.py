@@ -32,6 +32,17 @@ def stage_step(stage: Stage, row: int) -> Any:
         parts.comment(item, f"Takes the first of {layers} that exists. Renaming those steps breaks this.", (1420, y))
         for source in sources:
             parts.wait_for(item, source.algorithm.ID)
+    for name in stage.takes:
+        source, own = OUTPUTS[name]
+        if source.needs_landcover:
+            item.addParameterSources(name, [parts.expression(f"if(@LANDCOVER IS NULL, NULL, @{variable(source)})")])
+            parts.wait_for(item, source.algorithm.ID)
+        else:
+            item.addParameterSources(name, [parts.output_of(source.algorithm.ID, own)])
+    if stage.takes:
+        parts.comment(
+            item, "Takes the terrain steps' outputs by name, if they ran. Renaming them breaks this.", (1420, y)
+        )
     for place, name in enumerate(name for name in MAIN_OUTPUTS if OUTPUTS[name][0] is stage):
         parts.expose(item, name, OUTPUTS[name][1], (1130, y + 45 * place + 20))
     return item
