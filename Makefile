@@ -12,13 +12,18 @@ ifneq ($(wildcard /usr/share/proj/proj.db),)
 export PROJ_DATA ?= /usr/share/proj
 endif
 
-.PHONY: demo test lint package model reference bench validate validate-extremes validate-exposure compare validate-records system clean
+.PHONY: demo demo-italy test lint package model reference check-docs bench compare system clean
+.PHONY: validate validate-extremes validate-exposure validate-records validate-maps validate-codes
 
 # -I keeps the checkout off sys.path, where our processing/ would hide QGIS's.
 demo: $(READY)
 	"$(BIN)/python" -I -m windhazard.windhazard_plugin.demo --output "$(OUT)" \
 		$(if $(INPUT),--input "$(INPUT)") $(if $(STATIONS),--stations "$(STATIONS)") \
 		$(if $(LANDCOVER),--landcover "$(LANDCOVER)") $(OPTIONS)
+
+demo-italy: $(READY)
+	"$(BIN)/python" -I -m windhazard.windhazard_plugin.demo_italy --output "$(OUT)/italy" \
+		$(if $(DEM),--dem "$(DEM)") $(OPTIONS)
 
 test: $(READY)
 	"$(BIN)/pytest" $(ARGS)
@@ -42,10 +47,20 @@ model: $(READY)
 reference: $(READY)
 	"$(BIN)/python" -I tools/build_reference.py docs/algorithms.md
 
+check-docs: $(READY)
+	"$(BIN)/python" -I tools/check_docs.py "$(WINDHAZARD_DATA)" $(PAGES)
+
+BENCHMARKS ?= speed importing continent roughness exposuremap rasters assimilation background zones buildings report
 bench: $(READY)
-	"$(BIN)/python" -I benchmarks/speed.py
-	"$(BIN)/python" -I benchmarks/roughness.py --qgis
-	"$(BIN)/python" -I benchmarks/exposuremap.py
+	@test -d "$(WINDHAZARD_DATA)" || { echo "Set WINDHAZARD_DATA to the real files (docs/development.md)."; exit 2; }
+	"$(BIN)/pip" install --quiet --editable ".[bench]"
+	for name in $(BENCHMARKS); do echo "== $$name" && "$(BIN)/python" -I "benchmarks/$$name.py" || exit; done
+
+validate-maps: $(READY)
+	"$(BIN)/python" -I benchmarks/altitudelaws.py
+
+validate-codes: $(READY)
+	"$(BIN)/python" -I benchmarks/codes.py "$(WINDHAZARD_DATA)"
 
 validate: $(READY)
 	"$(BIN)/python" -I benchmarks/validate.py

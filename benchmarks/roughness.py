@@ -1,7 +1,7 @@
 """The cost of sampling roughness, as a ratio to reading its windows in the same run, on simulated land cover.
 
 The raster has the size, cells and tiles of CORINE's for Europe. Only the tiles round the stations are written.
-``--qgis`` also times the Processing algorithm, which draws and writes a polygon for each sector and ring.
+The Processing algorithm also draws and writes a polygon for each sector and ring.
 Each time is the least of three.
 """
 
@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import logging
 import resource
-import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -104,9 +103,8 @@ def main() -> None:
         works: dict[str, Callable[[], object]] = {
             "Reading": lambda: opened(path, lambda raster: [raster.stored(window).size for window in windows]),
             "sample_roughness": lambda: opened(path, lambda raster: sample_roughness(sites, raster)),
+            "The algorithm, with its polygons written": in_qgis(path, sites),
         }
-        if "--qgis" in sys.argv:
-            works["The algorithm, with its polygons written"] = in_qgis(path, sites)
         read, *others = np.min([[timed(work) for work in works.values()] for _ in range(3)], axis=0)
         print(f"{STATIONS} stations on {WIDTH:,} x {HEIGHT:,} simulated cells. Reading their windows: {read[0]:.1f} s")
         for name, (clock, processors) in zip(list(works)[1:], others / read):

@@ -17,6 +17,15 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--without-rasterio", action="store_true", help="as on a QGIS that lacks rasterio")
+
+
+def pytest_configure(config):
+    if config.getoption("--without-rasterio"):
+        sys.modules["rasterio"] = None
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of real files, which docs/development.md describes."""
@@ -36,6 +45,8 @@ def each_backend(request, monkeypatch):
     """Runs a test once with rasterio, and once as on a QGIS that lacks it."""
     from windhazard.algorithms import raster
 
+    if request.param == "rasterio" and request.config.getoption("--without-rasterio"):
+        pytest.skip("runs without rasterio")
     if request.param == "gdal":
         monkeypatch.setitem(sys.modules, "windhazard.algorithms.raster.with_rasterio", None)
         monkeypatch.delattr(raster, "with_rasterio", raising=False)
