@@ -48,6 +48,10 @@ class Geometries(Sequence[Any]):
             centre = geometry.centroid()
             point = geometry.boundingBox().center() if centre.isEmpty() else centre.asPoint()  # GEOS refuses open rings
             centres[row] = point.x(), point.y()
+        boxes = self.boxes()
+        low, high = boxes[:, ::2], boxes[:, 1::2]
+        astray = ((centres < low) | (centres > high)).any(axis=1)  # a ring that crosses itself has almost no net area
+        centres[astray] = ((low + high) / 2)[astray]
         return centres
 
     def _unmeasured(self, measures: np.ndarray) -> Iterator[tuple[int, Any]]:

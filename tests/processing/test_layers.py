@@ -28,6 +28,7 @@ from windhazard.algorithms.monitor import LOG
 from windhazard.processing import direct
 from windhazard.processing import parameters as p
 from windhazard.processing.base import Algorithm
+from windhazard.processing.geometries import Geometries
 from windhazard.processing.layers import Features
 from windhazard.processing.presentation import Product
 
@@ -251,3 +252,8 @@ def test_dates_and_integers_with_nulls_serve_as_inputs(kind, tmp_path):
     found = table(run("extractextremes", INPUT=given, OUTPUT=tmp_path / "o.gpkg")["OUTPUT"])
     assert found[["station", "value"]].values.tolist() == [["7", 40], ["7", 30]]
     assert [time[:10] for time in found.time] == ["2000-08-09", "2001-09-13"]
+
+
+def test_a_footprint_that_crosses_itself_stays_where_it_is():
+    bow_tie = QgsGeometry.fromWkt("POLYGON((1000 1000, 1040 1040.01, 1040 1000, 1000 1040, 1000 1000))")
+    assert Geometries.of([bow_tie]).centroids()[0] == pytest.approx([1020, 1020], abs=20)
