@@ -40,6 +40,11 @@ def unguarded_table(table: pd.DataFrame) -> pd.DataFrame:
     return _changed(table, unguarded)
 
 
+def guarded_for_ods(table: pd.DataFrame) -> pd.DataFrame:
+    """That format knows text from formulas, but GDAL writes one for a text that starts with of:=."""
+    return _changed(table, lambda text: "'" * text.startswith("of:=") + text)
+
+
 def _changed(table: pd.DataFrame, change: Callable[[str], str]) -> pd.DataFrame:
     def cell(value: Any) -> Any:
         return change(value) if isinstance(value, str) else value

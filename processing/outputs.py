@@ -21,7 +21,7 @@ from ..algorithms.errors import OutputError
 from ..algorithms.files import StagedFile
 from ..algorithms.monitor import Monitor
 from ..algorithms.provenance import StepRecord
-from ..algorithms.spreadsheets import guarded_table
+from ..algorithms.spreadsheets import guarded_for_ods, guarded_table
 from .layers import Features
 from .packing import is_better_on_disk, layer_options, pack
 from .presentation import Presentation, Product
@@ -119,6 +119,8 @@ class Outputs:
         address = str(plain(self._parameters[name], self._context))
         if re.search(r"(?i)\.[ctp]sv($|')", address):
             features = replace(features, frame=guarded_table(features.frame))
+        elif address.lower().endswith(".ods"):
+            features = replace(features, frame=guarded_for_ods(features.frame))
         packed = file is not None and file.path.suffix.lower() == ".gpkg"
         options = layer_options(features) if packed or re.match(r"(?i)ogr:.*\.gpkg", address) else []
 

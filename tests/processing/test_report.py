@@ -3,6 +3,7 @@ import gzip
 import hashlib
 import shutil
 import sqlite3
+import zipfile
 from contextlib import closing
 from pathlib import Path
 
@@ -178,6 +179,15 @@ def test_a_calculation_sheet_keeps_text_as_text(tmp_path):
     page.check_is_self_contained()
     assert all(text in page.text for text in HOSTILE)
     assert not formulas(made["OUTPUT"])
+
+
+@pytest.mark.parametrize(("name", "part"), [("v.xlsx", "xl/worksheets/sheet1.xml"), ("v.ods", "content.xml")])
+def test_a_workbook_gets_no_formula(name, part, tmp_path):
+    stations = points([(5, 52, "=1+1", 25.0), (6, 52, "of:=1+1", 26.0)], ["station:string", "v50:double"])
+    run("inversedistance", STATIONS=stations, CELL_SIZE=10_000, OUTPUT=tmp_path / "m.tif", VALIDATION=tmp_path / name)
+    with zipfile.ZipFile(tmp_path / name) as book:
+        assert not [mark for mark in (b"<f>", b"table:formula") if mark in book.read(part)]
+    assert "=1+1" in table(tmp_path / name).to_numpy()
 
 
 def test_the_dutch_waterside_is_shown(data, tmp_path):
