@@ -9,17 +9,16 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingException
 from qgis.PyQt.QtGui import QIcon
 
-from ..algorithms.about import RESOURCES
 from ..algorithms.errors import WindHazardError
 from .dependencies import missing_libraries_message
+from .desktop import show_files, temporary_files
 from .parameters import scheduler
 from .threads import keep_python_state
+from .toolbox import icon_of, tags_of
 from .values import complaint
 
 if TYPE_CHECKING:
     from .run import Run
-
-ICON = str(RESOURCES / "icons" / "windhazard.svg")
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -32,6 +31,10 @@ class Algorithm(QgsProcessingAlgorithm):
     TITLE: ClassVar[str]
     GROUP: ClassVar[str]
     PARALLEL: ClassVar[bool] = False  # whether its work goes through the executor, and so may go to a cluster
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._temporary_files: dict[str, str] = {}
 
     def define(self) -> list[Any]:
         """The parameter definitions, in the dialog's order."""
@@ -53,7 +56,13 @@ class Algorithm(QgsProcessingAlgorithm):
         return self.GROUP
 
     def icon(self) -> Any:
-        return QIcon(ICON)
+        return QIcon(self.svgIconPath())
+
+    def svgIconPath(self) -> str:
+        return icon_of(self.GROUP)  # the model designer draws this one
+
+    def tags(self) -> list[str]:
+        return tags_of(self.ID)
 
     def shortDescription(self) -> str:
         return self._paragraphs()[0]
@@ -76,6 +85,15 @@ class Algorithm(QgsProcessingAlgorithm):
         return message is None, message or ""
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        results = self._results(parameters, context, feedback)
+        self._temporary_files = temporary_files(self, parameters, context, results)
+        return results
+
+    def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
+        show_files(self._temporary_files, self.icon())
+        return {}  # the results stand
+
+    def _results(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
         if message := missing_libraries_message():
             raise QgsProcessingException(message)
         keep_python_state()

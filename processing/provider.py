@@ -8,7 +8,6 @@ from qgis.core import QgsProcessingModelAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..algorithms.about import RESOURCES, VERSION
-from .base import ICON
 from .extremes.directionalfactors import DirectionalFactors
 from .extremes.downsampling import Downsampling
 from .extremes.extractextremes import ExtractExtremes
@@ -16,8 +15,24 @@ from .extremes.extractmaxima import ExtractMaxima
 from .extremes.fitextremes import FitExtremes
 from .extremes.parentdistribution import ParentDistribution
 from .extremes.seasonalfactors import SeasonalFactors
+from .loads.codesnow import CodeSnow
+from .loads.codewind import CodeWind
+from .loads.fragility import Fragility
+from .loads.internalpressure import InternalPressure
+from .loads.pressurecoefficients import PressureCoefficients
+from .loads.pressuremodes import PressureModes
+from .loads.returncriterion import ReturnCriterion
+from .loads.risk import Risk
+from .maps.altitudelaws import AltitudeLaws
+from .maps.applyaltitudelaws import ApplyAltitudeLaws
+from .maps.backgroundfield import BackgroundField
 from .maps.bratseth import Bratseth
+from .maps.comparemaps import CompareMaps
+from .maps.hazardmap import HazardMap
+from .maps.inversedistance import InverseDistance
+from .maps.pressurewind import PressureWind
 from .maps.zonemap import ZoneMap
+from .report import Report
 from .stations.exportseries import ExportSeries
 from .stations.homogeneity import Homogeneity
 from .stations.importstations import ImportStations
@@ -29,6 +44,7 @@ from .terrain.gustroughness import GustRoughness
 from .terrain.orography import Orography
 from .terrain.sampleroughness import SampleRoughness
 from .terrain.sitewind import SiteWind
+from .toolbox import ICON
 from .windmap import WindMap
 
 ALGORITHMS = (
@@ -50,8 +66,24 @@ ALGORITHMS = (
     DirectionalFactors,
     SeasonalFactors,
     Downsampling,
+    BackgroundField,
+    PressureWind,
     Bratseth,
+    HazardMap,
+    InverseDistance,
+    AltitudeLaws,
+    ApplyAltitudeLaws,
     ZoneMap,
+    CompareMaps,
+    CodeWind,
+    CodeSnow,
+    ReturnCriterion,
+    PressureCoefficients,
+    PressureModes,
+    InternalPressure,
+    Fragility,
+    Risk,
+    Report,
     WindMap,
 )
 MODELS = RESOURCES / "models"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -38,6 +39,13 @@ ERROR = ("#f4f8fb", "#9fc1dc", "#27507f")
 _ROUGHNESS = ("#b9dcf0", "#f3efc0", "#d3d583", "#7fa95a", "#2e5e3a")
 DIVERGING = ("#2b6a9e", "#f4f4f0", "#b5342e")
 _OUTLINE = "#303030"
+SPEED = " m/s"
+ROSE_MARGIN = 6.0  # mm from a point to the edge of its rose
+
+
+def unit_of(quantity: str, exposure: str) -> str:
+    """For a legend. v50 may be snow or heat too: only speeds say whether they are corrected for exposure."""
+    return SPEED if exposure and re.fullmatch(r"v[\d_]+(lo|hi|se)?", quantity) else ""
 
 
 def colour_ramp(colours: Sequence[str]) -> Any:
@@ -54,32 +62,34 @@ def fill(colour: Any, outline: str = _OUTLINE, width: float = 0.2) -> Any:
     return QgsFillSymbol.createSimple({"color": colour.name(), "outline_color": outline, "outline_width": str(width)})
 
 
-def add_labels(layer: Any, expression: str) -> None:
+def add_labels(layer: Any, expression: str, distance: float = 1.5) -> None:
     halo, text, settings = QgsTextBufferSettings(), QgsTextFormat(), QgsPalLayerSettings()
     halo.setEnabled(True)
     halo.setSize(0.7)
     text.setSize(8)
     text.setBuffer(halo)
-    settings.fieldName, settings.isExpression, settings.dist = expression, True, 1.5
+    settings.fieldName, settings.isExpression, settings.dist = expression, True, distance
     settings.setFormat(text)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
     layer.setLabelsEnabled(True)
 
 
-def graduated(expression: str, limits: Sequence[float], colours: Sequence[str], symbol: Callable[[Any], Any]) -> Any:
+def graduated(
+    expression: str, limits: Sequence[float], colours: Sequence[str], symbol: Callable[[Any], Any], unit: str = ""
+) -> Any:
     """Classes between ``limits``, and an open one at each end."""
     edges, ramp = [-1e9, *limits, 1e9], colour_ramp(colours)
     labels = [f"up to {limits[0]:g}", *(f"{a:g} to {b:g}" for a, b in zip(limits, limits[1:])), f"above {limits[-1]:g}"]
     return QgsGraduatedSymbolRenderer(
         expression,
         [
-            QgsRendererRange(low, high, symbol(ramp.color(number / len(limits))), label)
+            QgsRendererRange(low, high, symbol(ramp.color(number / len(limits))), label + unit)
             for number, (low, high, label) in enumerate(zip(edges, edges[1:], labels))
         ],
     )
 
 
-def stations(label: str | None = '"station"', used: str = "Station") -> Style:
+def stations(label: str | None = '"station"', used: str = "Station", distance: float = 1.5) -> Style:
     """Points, crossed out where the status is not 'ok'. ``label`` is an expression."""
 
     def style(layer: Any) -> None:
@@ -91,7 +101,7 @@ def stations(label: str | None = '"station"', used: str = "Station") -> Style:
         ]
         layer.setRenderer(QgsCategorizedSymbolRenderer("if(\"status\" = 'ok', 'ok', 'other')", categories))
         if label:
-            add_labels(layer, label)
+            add_labels(layer, label, distance)
 
     return style
 
@@ -139,7 +149,7 @@ def season_factors(layer: Any) -> None:
 
 
 def parents(layer: Any) -> None:
-    rose(layer, "c", (3, 5, 7, 9), WIND)
+    rose(layer, "c", (3, 5, 7, 9), WIND, unit=f"{SPEED} (Weibull c)")
 
 
 def outliers(layer: Any) -> None:
@@ -151,7 +161,9 @@ def outliers(layer: Any) -> None:
         layer.setRenderer(renderer)
 
 
-def rose(layer: Any, field: str, limits: Sequence[float], colours: Sequence[str], bearing: str = "sector") -> None:
+def rose(
+    layer: Any, field: str, limits: Sequence[float], colours: Sequence[str], bearing: str = "sector", unit: str = ""
+) -> None:
     """A mark towards each sector, coloured by a field. A row without a sector lies in the middle."""
 
     def petal(colour: Any) -> Any:
@@ -160,18 +172,18 @@ def rose(layer: Any, field: str, limits: Sequence[float], colours: Sequence[str]
         symbol.symbolLayer(0).setDataDefinedProperty(QgsSymbolLayer.Property.PropertyOffset, towards)
         return symbol
 
-    layer.setRenderer(graduated(field, limits, colours, petal))
+    layer.setRenderer(graduated(field, limits, colours, petal, unit))
 
 
-def validation(layer: Any) -> None:
-    layer.setRenderer(graduated('"observed" - "left_out"', (-3, -1, 1, 3), DIVERGING, marker))
+def validation(layer: Any, unit: str = "") -> None:
+    layer.setRenderer(graduated('"observed" - "left_out"', (-3, -1, 1, 3), DIVERGING, marker, unit))
 
 
-def zones(values: Sequence[float]) -> Style:
+def zones(values: Sequence[float], unit: str = "") -> Style:
     def style(layer: Any) -> None:
         ramp = colour_ramp(WIND)
         categories = [
-            QgsRendererCategory(value, fill(ramp.color((number + 0.5) / len(values))), f"{value:g}")
+            QgsRendererCategory(value, fill(ramp.color((number + 0.5) / len(values))), f"{value:g}{unit}")
             for number, value in enumerate(values)
         ]
         layer.setRenderer(QgsCategorizedSymbolRenderer("v_ref", categories))
@@ -180,7 +192,7 @@ def zones(values: Sequence[float]) -> Style:
     return style
 
 
-def surface(low: float, high: float, colours: Sequence[str]) -> Style:
+def surface(low: float, high: float, colours: Sequence[str], unit: str = "") -> Style:
     def style(layer: Any) -> None:
         top = max(high, low + 0.01)
         ramp = QgsColorRampShader(low, top, colour_ramp(colours))
@@ -191,6 +203,7 @@ def surface(low: float, high: float, colours: Sequence[str]) -> Style:
         legend, digits = QgsColorRampLegendNodeSettings(), QgsBasicNumericFormat()
         digits.setNumberDecimalPlaces(2)
         legend.setNumericFormat(digits)
+        legend.setSuffix(unit)
         ramp.setLegendSettings(legend)
         shader = QgsRasterShader(low, top)
         shader.setRasterShaderFunction(ramp)

@@ -1,12 +1,14 @@
 #!/bin/sh
 # Installs, from apt, whichever of QGIS and its Python libraries this Debian machine lacks.
+# The test of the desktop needs xvfb and xauth.
 set -eu
 
 packages="qgis python3-qgis python3-venv python3-gdal python3-numpy python3-scipy python3-pandas
-python3-pyproj python3-shapely python3-rasterio python3-matplotlib python3-openpyxl fonts-dejavu-core"
+python3-pyproj python3-shapely python3-rasterio python3-matplotlib python3-openpyxl python3-jinja2
+fonts-dejavu-core xvfb xauth"
 
 if ! command -v dpkg-query >/dev/null; then
-    echo "No apt here. Install QGIS with numpy, scipy, pandas, pyproj, shapely, matplotlib and openpyxl yourself." >&2
+    echo "No apt here. Install QGIS with numpy, scipy, pandas, pyproj, shapely, matplotlib, Jinja2 and openpyxl yourself." >&2
     exit 0
 fi
 

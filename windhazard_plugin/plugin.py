@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsApplication, QgsProcessingModelAlgorithm
 from qgis.PyQt.QtGui import QIcon
 
-from ..processing.base import ICON
 from ..processing.dependencies import missing_libraries_message
 from ..processing.provider import MODELS, WindHazardProvider
+from ..processing.toolbox import ICON
 
 _MENU = "&Wind Hazard"
+_MAIN_JOBS = ("windmap", "sitewind", "codewind")
 
 
 class WindHazardPlugin:
@@ -29,8 +32,14 @@ class WindHazardPlugin:
     def initGui(self) -> None:
         self.initProcessing()
         self._menu = self._iface.pluginMenu().addMenu(QIcon(ICON), _MENU)
-        self._menu.addAction(QIcon(ICON), "Wind Map…").triggered.connect(self.open_dialog)
-        self._menu.addAction("Open the Wind Map Model…").triggered.connect(self.open_model)
+        for name in _MAIN_JOBS:
+            algorithm = QgsApplication.processingRegistry().algorithmById(f"windhazard:{name}")
+            self._menu.addAction(algorithm.icon(), f"{algorithm.displayName()}…", partial(self.open_dialog, name))
+        self._menu.addAction("All algorithms, in the toolbox", self.open_toolbox)
+        self._menu.addSeparator()
+        designer = self._menu.addMenu(QgsApplication.getThemeIcon("/processingModel.svg"), "Open in the model designer")
+        for path in sorted(MODELS.glob("*.model3")):
+            designer.addAction(f"{_model(path).name()}…", partial(self.open_model, path.stem))
         if message := missing_libraries_message():
             self._iface.messageBar().pushCritical("Wind Hazard", message)
 
@@ -42,15 +51,36 @@ class WindHazardPlugin:
             QgsApplication.processingRegistry().removeProvider(self._provider)
         self._menu = self._provider = None
 
-    def open_dialog(self) -> None:
-        from processing import execAlgorithmDialog  # QGIS's own package
+    def open_dialog(self, name: str = "windmap") -> None:
+        """Not modal, so that the map can be used while it is open."""
+        if self._processing():
+            from processing import createAlgorithmDialog  # QGIS's own package
 
-        execAlgorithmDialog("windhazard:windmap")
+            createAlgorithmDialog(f"windhazard:{name}").show()
 
-    def open_model(self) -> None:
+    def open_toolbox(self) -> None:
+        if plugin := self._processing():
+            plugin.toolbox.setUserVisible(True)
+            plugin.toolbox.searchBox.setText("Wind Hazard")
+
+    def open_model(self, name: str = "windmap") -> None:
         """The designer gets a copy with no file of its own, so that saving cannot overwrite the plugin's."""
-        from processing.modeler.ModelerDialog import ModelerDialog
+        if self._processing():
+            from processing.modeler.ModelerDialog import ModelerDialog
 
-        model = QgsProcessingModelAlgorithm()
-        model.fromFile(str(MODELS / "windmap.model3"))
-        ModelerDialog.create(model).show()
+            ModelerDialog.create(_model(MODELS / f"{name}.model3")).show()
+
+    def _processing(self) -> Any:
+        """QGIS's plugin Processing, which has the dialogs; None, with a message, if it is turned off."""
+        from qgis.utils import plugins
+
+        if "processing" not in plugins:
+            advice = "Turn on Processing, under Plugins > Manage and Install Plugins > Installed."
+            self._iface.messageBar().pushWarning("Wind Hazard", advice)
+        return plugins.get("processing")
+
+
+def _model(path: Path) -> Any:
+    model = QgsProcessingModelAlgorithm()
+    model.fromFile(str(path))
+    return model

@@ -30,14 +30,17 @@ class DirectionalFactors(Algorithm):
         return [
             p.archive("From Correct exposure or Quality control."),
             p.choice(
-                "DEFINITION", "Definition", defaults.DIRECTION_DEFINITIONS, "What a sector's winds are, and what is 1."
+                "DEFINITION",
+                "Definition of the factors",
+                defaults.DIRECTION_DEFINITIONS,
+                "What a sector's winds are, and what is 1.",
             ),
             p.table(
                 "REGIONS", "Regions", "Polygons over which the factors are averaged.", optional=True, kind=p.POLYGONS
             ),
             p.field(
                 "REGION_FIELD",
-                "Field of the regions' names",
+                "Field that names the regions",
                 "REGIONS",
                 "By default, region or name; else their numbers.",
             ),

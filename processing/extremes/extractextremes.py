@@ -32,7 +32,7 @@ class ExtractExtremes(Algorithm):
             p.field("TIME_FIELD", "Field of times", "INPUT", "By default, time or date; or year, month and day."),
             p.field("GROUP_FIELD", "Field of groups", "INPUT", "By default, station; without one, the whole table."),
             shared.method(),
-            p.choice("TAIL", "Extremes", defaults.TAILS, "For minima, the peaks lie below the threshold."),
+            p.choice("TAIL", "Maxima or minima", defaults.TAILS, "For minima, the peaks lie below the threshold."),
             *p.advanced(
                 *shared.years(),
                 *shared.sampling(""),

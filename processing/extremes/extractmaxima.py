@@ -37,7 +37,7 @@ class ExtractMaxima(Algorithm):
             shared.method(),
             p.choice(
                 "WINDS",
-                "Winds",
+                "Kind of winds",
                 defaults.WINDS,
                 "Synoptic winds leave out the hours within two of thunder. Taken apart, Fit extremes combines the two.",
             ),

@@ -52,18 +52,28 @@ class FitExtremes(Algorithm):
             _or_automatic("ESTIMATOR", "Estimator", defaults.ESTIMATORS, "How the distribution is fitted."),
             p.numbers("RETURN_PERIODS", "Return periods (years)", [defaults.RETURN_PERIOD], "As in 10, 50, 100."),
             *p.advanced(
-                p.choice("TAIL", "Extremes", defaults.TAILS, "For a table of your own; an extracted one says which."),
+                p.choice(
+                    "TAIL", "Maxima or minima", defaults.TAILS, "For a table of your own; an extracted one says which."
+                ),
                 p.switch(
-                    "ZEROS", "A year of 0 is one without any", True, "As for snow. Not where values are negative."
+                    "ZEROS",
+                    "A value of 0 is a year without an event",
+                    True,
+                    "As for snow. Not where values are negative.",
                 ),
                 shared.min_years(),
                 p.choice(
-                    "INTERVAL", "Interval", defaults.INTERVALS, "Automatic is the pivot, or else profile likelihood."
+                    "INTERVAL",
+                    "Method of the confidence interval",
+                    defaults.INTERVALS,
+                    "Automatic is the pivot, or else profile likelihood.",
                 ),
-                p.number("CONFIDENCE", "Confidence (%)", 100 * defaults.CONFIDENCE, 50, 99, "Of the interval.", 1),
+                p.number(
+                    "CONFIDENCE", "Confidence level (%)", 100 * defaults.CONFIDENCE, 50, 99, "Of the interval.", 1
+                ),
                 p.choice(
                     "OUTLIER_ACTION",
-                    "Outliers",
+                    "Treatment of outliers",
                     defaults.OUTLIER_ACTIONS,
                     "OBRE downweights them; the others keep them.",
                 ),
@@ -85,7 +95,10 @@ class FitExtremes(Algorithm):
                     "Lower resists outliers more; a high one gives maximum likelihood.",
                 ),
                 p.choice(
-                    "WEAK_STORMS", "Weak storms", defaults.WEAK_STORMS, "Censored ones are counted, and not fitted."
+                    "WEAK_STORMS",
+                    "Treatment of weak storms",
+                    defaults.WEAK_STORMS,
+                    "Censored ones are counted, and not fitted.",
                 ),
                 p.number("WEAK_SHARE", "Share of weak storms (%)", 100 * defaults.WEAK_SHARE, 0, 95, "The lowest.", 0),
                 p.switch("TESTS", "Test the fits", True, "For fit, shape and trend. Off, very many groups run faster."),

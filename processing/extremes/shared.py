@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def method() -> Any:
-    return p.choice("METHOD", "Sample", defaults.SAMPLES, "Which extremes are taken. Fit extremes knows each kind.")
+    return p.choice("METHOD", "Extremes to take", defaults.SAMPLES, "Fit extremes knows each kind of sample.")
 
 
 def years() -> list[Any]:
@@ -44,13 +44,13 @@ def sampling(unit: str) -> list[Any]:
             "So that one storm does not count twice.",
             decimals=0,
         ),
-        p.number("LARGEST", "r, for the r largest", defaults.LARGEST, 1, 50, "How many are taken from each year."),
+        p.number("LARGEST", "r largest: number a year", defaults.LARGEST, 1, 50, "How many are taken from each year."),
         p.number(
             "THRESHOLD", f"Threshold{unit}", None, None, None, "For storms and peaks. Empty: chosen for each station."
         ),
         p.number(
             "PER_YEAR",
-            "Or storms or peaks a year",
+            "Or the number of storms or peaks a year",
             None,
             0.1,
             200,

@@ -31,7 +31,9 @@ TOPOGRAPHIES = {
 
 
 def code_choice(codes: Sequence[str], default: int = 0) -> Any:
-    return p.choice("CODE", "Code", codes, "The figures are from public transcriptions, not official copies.", default)
+    return p.choice(
+        "CODE", "Design code", codes, "The figures are from public transcriptions, not official copies.", default
+    )
 
 
 def boundaries() -> Any:
@@ -57,7 +59,7 @@ def basic_speed() -> list[Any]:
             "another code it takes the place of the zones' laws.",
             1,
         ),
-        p.raster("WIND_MAP", "Or a wind map", "v50 in m/s, from stations corrected for exposure.", optional=True),
+        p.raster("WIND_MAP", "Or a wind map (m/s)", "v50 in m/s, from stations corrected for exposure.", optional=True),
     ]
 
 
@@ -74,8 +76,8 @@ def place_options() -> list[Any]:
     """The advanced parameters of any code."""
     return [
         p.helped(
-            QgsProcessingParameterFile("CODE_FILE", "Or a code file", extension="json", optional=True),
-            "Your own code, in the format of the plugin's resources/codes. It takes the place of CODE.",
+            QgsProcessingParameterFile("CODE_FILE", "Code file of your own", extension="json", optional=True),
+            "In the format of the plugin's resources/codes. It takes the place of the chosen code.",
         ),
         p.table(
             "LAND",
@@ -99,7 +101,7 @@ def place_options() -> list[Any]:
 def wind_options(sites: str = "SITES") -> list[Any]:
     """The advanced parameters of a wind code."""
     return [
-        p.field("HEIGHT_FIELD", "Field of heights", sites, "In metres above the ground. By default, height."),
+        p.field("HEIGHT_FIELD", "Field of heights (m)", sites, "Above the ground. By default, height."),
         p.text("ROUGHNESS_CLASS", "Roughness class", None, "A to D, for sites without one. It replaces land cover."),
         p.text(
             "CATEGORY",
@@ -127,7 +129,7 @@ def wind_options(sites: str = "SITES") -> list[Any]:
             False,
             "Allows class A, or EN's category IV, from land cover, which does not show the height of buildings.",
         ),
-        p.switch("NODATA_IS_SEA", "Nodata in the land cover is sea", False, "CORINE leaves the open sea blank."),
+        p.switch("NODATA_IS_SEA", "Nodata is sea", False, "CORINE leaves the open sea blank."),
         *(item for item in cover.parameters() if item.name() in ("COVER_FIELD", "COVER_CELL_SIZE")),
     ]
 

@@ -31,7 +31,7 @@ class CodeSnow(Algorithm):
         return [
             p.table("SITES", "Sites", "Points, building polygons or a table."),
             inputs.code_choice(inputs.SNOW_CODES),
-            p.raster("DEM", "Elevation", "In metres, for sites without an altitude.", optional=True),
+            p.raster("DEM", "Elevation model (m)", "For sites without an altitude.", optional=True),
             inputs.boundaries(),
             *p.advanced(*inputs.place_options()),
             p.layer_output(

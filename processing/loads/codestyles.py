@@ -38,7 +38,7 @@ def by_value(field: str, limits: Sequence[float], colours: Sequence[str]) -> sty
             return made
 
         renderer = styles.graduated(f'coalesce("{field}", -2e9)', limits, colours, symbol)
-        renderer.addClassRange(QgsRendererRange(-3e9, -1.5e9, symbol(QColor("#b0b0b0")), "no value (see its status)"))
+        renderer.addClassRange(QgsRendererRange(-3e9, -1.5e9, symbol(QColor("#b0b0b0")), "No value (see its status)"))
         layer.setRenderer(renderer)
 
     return style

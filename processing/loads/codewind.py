@@ -61,7 +61,7 @@ class CodeWind(Algorithm):
         return [
             p.table("SITES", "Sites", "Points, building polygons or a table. Empty: only rasters.", optional=True),
             inputs.code_choice(inputs.WIND_CODES),
-            p.raster("DEM", "Elevation", "In metres, for the altitude and the topography coefficient.", optional=True),
+            p.raster("DEM", "Elevation model (m)", "For the altitude and the topography coefficient.", optional=True),
             inputs.land_cover(),
             inputs.boundaries(),
             *inputs.basic_speed(),
@@ -71,12 +71,12 @@ class CodeWind(Algorithm):
                 QgsProcessingParameterExtent("EXTENT", "Extent of the rasters", optional=True),
                 "By default that of the DEM, or else of the land cover or the wind map.",
             ),
-            p.number("CELL_SIZE", "Cell size (m)", None, 1, None, "Of the rasters. Empty: up to 500 cells a side.", 0),
+            p.number("CELL_SIZE", "Cell size of the rasters (m)", None, 1, None, "Empty: up to 500 cells a side.", 0),
             *p.advanced(
                 *inputs.place_options(),
                 *inputs.wind_options(),
                 p.number("AIR_DENSITY", "Air density (kg/m³)", None, 0.5, 2, "Empty: the code's, 1.25.", 3),
-                p.numbers("PROFILE_HEIGHTS", "Heights of the profile (m)", PROFILE_HEIGHTS, "Also in the sheet."),
+                p.numbers("PROFILE_HEIGHTS", "Heights of the wind profile (m)", PROFILE_HEIGHTS, "Also in the sheet."),
                 p.helped(
                     QgsProcessingParameterCrs("CRS", "CRS of the rasters", optional=True),
                     "By default the extent's, if it is projected; else an equal-area one (EPSG:3035 in Europe).",
@@ -85,7 +85,10 @@ class CodeWind(Algorithm):
             output,
             p.on_request(
                 p.layer_output(
-                    "PROFILE", "Profile", p.ANY, "A row for each site and height: site, z, c_t, v_m, i_v, c_e, q_p."
+                    "PROFILE",
+                    "Wind profile",
+                    p.ANY,
+                    "A row for each site and height: site, z, c_t, v_m, i_v, c_e, q_p.",
                 )
             ),
             p.on_request(
@@ -96,7 +99,10 @@ class CodeWind(Algorithm):
                     "Each step with its clause, and the profile, for the first 200 sites.",
                 )
             ),
-            *(p.on_request(p.raster_output(name, title, text)) for name, (_, title, text) in MAPS.items()),
+            *(
+                p.on_request(p.raster_output(name, f"Map of the {title[0].lower()}{title[1:]}", text))
+                for name, (_, title, text) in MAPS.items()
+            ),
         ]
 
     def execute(self, run: Run) -> None:

@@ -78,7 +78,9 @@ class Fragility(Algorithm):
                 ),
                 p.field("CLASS_FIELD", "Field of classes", "INPUT", "By default, class; without one, a single class."),
                 p.field("STATE_FIELD", "Field of limit states", "INPUT", "By default, state or limit_state."),
-                p.field("DIRECTION_FIELD", "Field of directions", "INPUT", "By default, direction; without one, all."),
+                p.field(
+                    "DIRECTION_FIELD", "Field of directions (°)", "INPUT", "By default, direction; without one, all."
+                ),
                 p.number(
                     "INTERNAL",
                     "Simulation: internal pressure coefficient",
@@ -90,7 +92,9 @@ class Fragility(Algorithm):
                 p.number(
                     "AIR_DENSITY", "Simulation: air density (kg/m³)", defaults.AIR_DENSITY, 0.5, 2, "At the site.", 3
                 ),
-                p.number("SAMPLES", "Simulation: samples", defaults.SAMPLES, 1000, 5_000_000, "For each curve."),
+                p.number(
+                    "SAMPLES", "Simulation: number of samples", defaults.SAMPLES, 1000, 5_000_000, "For each curve."
+                ),
                 p.number("SEED", "Simulation: seed", defaults.SEED, 0, None, "The same seed gives the same curves."),
             ),
             p.layer_output(

@@ -36,18 +36,32 @@ class InternalPressure(Algorithm):
     def define(self) -> list[Any]:
         return [
             p.number(
-                "VOLUME", "Volume (m³)", None, 1, 1e8, f"Of the air. Otherwise {defaults.VOLUME:g} is assumed.", 0
+                "VOLUME",
+                "Volume of the building (m³)",
+                None,
+                1,
+                1e8,
+                f"Of the air. Otherwise {defaults.VOLUME:g} is assumed.",
+                0,
             ),
             p.number(
                 "OPENING_AREA",
-                "Opening (m²)",
+                "Area of the opening (m²)",
                 None,
                 1e-4,
                 1e5,
                 f"The dominant one, or all on the windward side. Otherwise {defaults.OPENING_AREA:g} is assumed.",
                 4,
             ),
-            p.number("LEAKAGE_AREA", "Other openings (m²)", 0.0, 0, 1e5, "All on the leeward side and the sides.", 4),
+            p.number(
+                "LEAKAGE_AREA",
+                "Area of the other openings (m²)",
+                0.0,
+                0,
+                1e5,
+                "All on the leeward side and the sides.",
+                4,
+            ),
             p.number(
                 "FLEXIBILITY",
                 "Flexibility, ka / kb",
@@ -56,17 +70,26 @@ class InternalPressure(Algorithm):
                 100,
                 "The air's bulk modulus over the building's: 0 if rigid, 0.2 if stiff, up to 5 for long spans.",
             ),
-            p.choice("MODEL", "Model", defaults.BUILDING_MODELS, "By the ratio, an opening is dominant from 3 to 1."),
+            p.choice(
+                "MODEL",
+                "Dominant opening or leaky",
+                defaults.BUILDING_MODELS,
+                "By the ratio, an opening is dominant from 3 to 1.",
+            ),
             *tunnel.wind(),
             _steady("CP_OPENING", "at the opening", defaults.CP_OPENING, "Without series."),
             _steady("CP_LEEWARD", "at the other openings", defaults.CP_LEEWARD, "If leaky, and without their tap."),
             _steady("CP_ROOF", "on the roof", defaults.CP_ROOF, "Without series."),
             *tunnel.series(),
-            p.text("OPENING_TAP", "Tap or panel at the opening", None, "By default, the tap with the highest mean."),
-            p.text("LEEWARD_TAP", "Tap or panel at the other openings", None, "For a leaky building."),
-            p.text("ROOF_TAPS", "Taps or panels of the roof", None, "With commas between. By default, all the rest."),
             *tunnel.scaling(),
             *p.advanced(
+                p.text(
+                    "OPENING_TAP", "Tap or panel at the opening", None, "By default, the tap with the highest mean."
+                ),
+                p.text("LEEWARD_TAP", "Tap or panel at the other openings", None, "For a leaky building."),
+                p.text(
+                    "ROOF_TAPS", "Taps or panels of the roof", None, "With commas between. By default, all the rest."
+                ),
                 p.number("CP_INITIAL", "Cpi before a sudden opening", 0.0, -10, 2, "0 for a sealed building."),
                 p.switch(
                     "ROOF_PUSHES",
@@ -91,9 +114,16 @@ class InternalPressure(Algorithm):
             p.on_request(
                 p.layer_output("NET", "Net pressures", p.ANY, "With series: as Pressure coefficients, for the roof.")
             ),
-            p.on_request(p.file_output("SUDDEN", "Sudden opening", tunnel.CSV, "time (s), cpi and direction.")),
             p.on_request(
-                p.file_output("SERIES", "Series", tunnel.CSV, "With series: Cp at the opening, Cpi, and each net Cp.")
+                p.file_output("SUDDEN", "Response to a sudden opening", tunnel.CSV, "time (s), cpi and direction.")
+            ),
+            p.on_request(
+                p.file_output(
+                    "SERIES",
+                    "Series of the coefficients",
+                    tunnel.CSV,
+                    "With series: Cp at the opening, Cpi, and each net Cp.",
+                )
             ),
             p.on_request(p.file_output("PLOT", "Plot", tunnel.PICTURES, "The sudden opening, a series and spectra.")),
         ]
@@ -147,7 +177,7 @@ class InternalPressure(Algorithm):
         run.outputs.put("OUTPUT", Product("Internal pressure", None, Features(result.summary)))
         if result.net is not None and run.outputs.wants("NET"):
             run.outputs.put("NET", layer.product("Net pressures", result.net, "peak"))
-        tunnel.put_series(run, "SUDDEN", "Sudden opening", result.sudden)
+        tunnel.put_series(run, "SUDDEN", "Response to a sudden opening", result.sudden)
         tunnel.put_series(run, "SERIES", "Internal and net pressure series", result.series)
         if plot:
             plot_internal_pressure(result, plot, history=run.story, monitor=run.monitor.part(0.8, 1))

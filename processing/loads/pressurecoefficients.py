@@ -36,11 +36,19 @@ class PressureCoefficients(Algorithm):
             *tunnel.scaling(),
             tunnel.area(),
             *tunnel.wind(),
-            p.table(
-                "CLIMATE", "Climate", "From Fit extremes, of mean speeds. It calibrates the fractile.", optional=True
-            ),
-            p.text("STATION", "Which station", None, "By default the nearest to the site, or else the most demanding."),
             *p.advanced(
+                p.table(
+                    "CLIMATE",
+                    "Wind climate, for calibration",
+                    "From Fit extremes, of mean speeds. It calibrates the fractile.",
+                    optional=True,
+                ),
+                p.text(
+                    "STATION",
+                    "Which station of the climate",
+                    None,
+                    "By default the nearest to the site, or else the most demanding.",
+                ),
                 p.number(
                     "RETURN_PERIOD",
                     "Return period (years)",
@@ -61,7 +69,11 @@ class PressureCoefficients(Algorithm):
                 "By tap or panel, direction and side: mean, mode, scale, peak, pseudo, w_cm, w_gust, status.",
             ),
             p.layer_output(
-                "ENVELOPE", "Envelope", p.ANY, "For each tap or panel and side, the worst direction.", optional=True
+                "ENVELOPE",
+                "Envelope of all directions",
+                p.ANY,
+                "For each tap or panel and side, the worst direction.",
+                optional=True,
             ),
             p.on_request(
                 p.file_output(

@@ -33,7 +33,7 @@ class ReturnCriterion(Algorithm):
             p.table("STATIONS", "Stations", "Points or a table, with measured speeds and the fields of Code wind."),
             p.field("VALUE_FIELD", "Field of measured speeds", "STATIONS", "In m/s. By default v_measured, or v50."),
             inputs.code_choice(inputs.WIND_CODES, inputs.WIND_CODES.index("Italy 1996")),
-            p.raster("DEM", "Elevation", "In metres, for the altitude and the topography coefficient.", optional=True),
+            p.raster("DEM", "Elevation model (m)", "For the altitude and the topography coefficient.", optional=True),
             inputs.land_cover(),
             inputs.boundaries(),
             *inputs.basic_speed(),

@@ -53,9 +53,9 @@ class Risk(Algorithm):
                 optional=True,
             ),
             p.raster(
-                "LOCATION", "Or a map of the Gumbel location", "Of yearly maxima, from Hazard map.", optional=True
+                "LOCATION", "Or a map of the Gumbel location (m/s)", "Of yearly maxima, from Hazard map.", optional=True
             ),
-            p.raster("SCALE", "And a map of the Gumbel scale", "In m/s, like the location.", optional=True),
+            p.raster("SCALE", "And a map of the Gumbel scale (m/s)", "Also from Hazard map.", optional=True),
             p.table(
                 "EXPOSURE",
                 "Exposure by sector",
@@ -70,30 +70,6 @@ class Risk(Algorithm):
                 optional=True,
             ),
             p.field("CLASS_FIELD", "Field of classes", "ASSETS", "By default, class. It picks the fragility curves."),
-            p.field(
-                "ORIENTATION_FIELD",
-                "Field of orientations",
-                "ASSETS",
-                "By default, orientation: the true bearing that the wind comes from when the curves' direction is 0.",
-            ),
-            p.switch(
-                "LONG_AXIS",
-                "Orient polygons by their long axis",
-                False,
-                "Where the field is empty. The curves' direction 0 is then along that axis, and its worse end counts.",
-            ),
-            p.table(
-                "OTHER_HAZARD",
-                "Other hazard curves",
-                "intensity with rate, return_period, or probability and years; and any of hazard, station, lon, lat.",
-                optional=True,
-            ),
-            p.table(
-                "OTHER_FRAGILITY",
-                "Other fragility curves",
-                "median and beta in that intensity, for the wind's states; and any of hazard, class and state.",
-                optional=True,
-            ),
             p.number("LIFETIME", "Lifetime (years)", defaults.LIFETIME, 1, 10_000, "For p_life.", 0),
             p.number(
                 "TARGET",
@@ -104,7 +80,33 @@ class Risk(Algorithm):
                 "For states without their own, in the fragility's field target. 1e-7 is the de minimis risk.",
                 12,
             ),
-            *p.advanced(*self._advanced()),
+            *p.advanced(
+                p.field(
+                    "ORIENTATION_FIELD",
+                    "Field of orientations (°)",
+                    "ASSETS",
+                    "By default, orientation: the true bearing that the wind comes from at the curves' direction 0.",
+                ),
+                p.switch(
+                    "LONG_AXIS",
+                    "Orient polygons by their long axis",
+                    False,
+                    "Where the field is empty. The curves' direction 0 is then along it, and its worse end counts.",
+                ),
+                p.table(
+                    "OTHER_HAZARD",
+                    "Curves of another hazard",
+                    "intensity with rate, return_period, or probability and years; any of hazard, station, lon, lat.",
+                    optional=True,
+                ),
+                p.table(
+                    "OTHER_FRAGILITY",
+                    "Fragility curves for that hazard",
+                    "median and beta in that intensity, for the wind's states; and any of hazard, class and state.",
+                    optional=True,
+                ),
+                *self._advanced(),
+            ),
             p.layer_output(
                 "OUTPUT", "Risk", p.ANY, "The assets, with lim_state, p_year, p_life, target, verdict, status and note."
             ),
@@ -112,14 +114,19 @@ class Risk(Algorithm):
         ]
 
     def _advanced(self) -> list[Any]:
-        code_file = QgsProcessingParameterFile("CODE_FILE", "Code file", extension="json", optional=True)
+        code_file = QgsProcessingParameterFile("CODE_FILE", "Code file of your own", extension="json", optional=True)
         return [
             p.text("STATION", "Station for every asset", None, "Empty: the nearest one with a fit."),
             p.field("STATION_FIELD", "Or a field of stations", "ASSETS", "An empty cell takes the nearest."),
             p.number(
                 "MAX_DISTANCE", "Farthest station (km)", defaults.MAX_DISTANCE, 0.01, 20_000, "Named ones too.", 1
             ),
-            p.text("DIRECTION_SOURCE", "Station or region of the directions", None, "Empty: the hazard's, or nearest."),
+            p.text(
+                "DIRECTION_SOURCE",
+                "Station or region of the direction factors",
+                None,
+                "Empty: the hazard's, or nearest.",
+            ),
             p.choice("UNKNOWN_DIRECTION", "Without directions", defaults.UNKNOWN_DIRECTIONS, "Where storms come from."),
             p.choice(
                 "SYMMETRY", "Symmetry of the assets", defaults.SYMMETRIES, "Mirrors curves into missing directions."

@@ -28,5 +28,5 @@ def risk_style(layer: Any) -> None:
         QgsRendererRange(low, high, symbol(ramp.color(number / len(_POWERS))), label)
         for number, (low, high, label) in enumerate(zip(edges, edges[1:], labels))
     ]
-    missing = QgsRendererRange(-2, -1, symbol(QColor("#b0b0b0")), "None (see its status)")
+    missing = QgsRendererRange(-2, -1, symbol(QColor("#b0b0b0")), "No value (see its status)")
     layer.setRenderer(QgsGraduatedSymbolRenderer('coalesce("p_year", -1.5)', [*ranges, missing]))

@@ -36,7 +36,7 @@ def series() -> list[Any]:
         ),
         p.table(
             "TAPS",
-            "Taps",
+            "Table of taps",
             "A table or layer with tap and, as far as known, panel, area (tributary, m² at full scale), x, y and z.",
             optional=True,
         ),
@@ -71,7 +71,7 @@ def scaling() -> list[Any]:
         ),
         p.number(
             "LENGTH_SCALE",
-            "Model: length scale, 1 to",
+            "Model: length scale (300 for 1:300)",
             None,
             1,
             1e5,
@@ -101,14 +101,14 @@ def wind() -> list[Any]:
     return [
         p.table(
             "SITE",
-            "Site's wind",
+            "Wind at the site",
             "From Code wind or Site wind, at the test's reference height: v_m and q_p.",
             optional=True,
         ),
         p.text("SITE_ID", "Which site", None, "Its id, or its row from 1 if it has none. By default, the windiest."),
         p.number(
             "SPEED",
-            "Or its mean speed (m/s)",
+            "Or the mean speed at the site (m/s)",
             None,
             1,
             150,
@@ -120,7 +120,12 @@ def wind() -> list[Any]:
 def directions() -> list[Any]:
     return [
         p.table("DIRECTIONS", "Direction factors", "An output of Direction factors.", optional=True),
-        p.text("DIRECTION_SOURCE", "Their station or region", None, "By default, each sector's highest factor."),
+        p.text(
+            "DIRECTION_SOURCE",
+            "Station or region of the direction factors",
+            None,
+            "By default, each sector's highest factor.",
+        ),
         p.number(
             "ORIENTATION",
             "Bearing of the test's direction 0 (°)",
@@ -165,7 +170,7 @@ def peaks() -> list[Any]:
         ),
         p.number(
             "EPOCHS",
-            "Epochs",
+            "Number of epochs",
             defaults.EPOCHS,
             5,
             10_000,

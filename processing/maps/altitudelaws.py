@@ -50,11 +50,13 @@ class AltitudeLaws(Algorithm):
                 "REGIONS",
                 "Polygons that share a value are one region. By default zone, if there is such a field.",
             ),
-            p.choice("LAW", "Law", list(choices.LAWS), "The wind law and the snow law never fall with altitude."),
+            p.choice(
+                "LAW", "Form of the law", list(choices.LAWS), "The wind law and the snow law never fall with altitude."
+            ),
             count,
             p.choice(
                 "ROUNDING",
-                "Rounding",
+                "Rounding of the laws",
                 choices.ROUNDINGS,
                 "As in a code: v0 and a0 to their steps, ka to two digits, b to 10 m. Up never lowers a law.",
             ),
@@ -119,7 +121,7 @@ class AltitudeLaws(Algorithm):
 
 def _advanced() -> list[Any]:
     return [
-        p.raster("DEM", "Elevation model", "For the stations that have no altitude.", optional=True),
+        p.raster("DEM", "Elevation model (m)", "For the stations that have no altitude.", optional=True),
         p.number(
             "MAX_DISTANCE",
             "Greatest distance from a region (km)",
@@ -130,7 +132,12 @@ def _advanced() -> list[Any]:
             1,
         ),
         p.number(
-            "MIN_STATIONS", "Fewest stations in a zone", choices.MIN_STATIONS, 1, None, "Of zones that are formed."
+            "MIN_STATIONS",
+            "Least number of stations in a zone",
+            choices.MIN_STATIONS,
+            1,
+            None,
+            "Of zones that are formed.",
         ),
         p.number(
             "BORROWING",

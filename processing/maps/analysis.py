@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from .. import parameters as p
@@ -24,19 +25,23 @@ def stations() -> Any:
 
 
 def value_field() -> Any:
-    return p.field("VALUE_FIELD", "Field to map", "STATIONS", "By default, v50.")
+    return p.field("VALUE_FIELD", "Field of values", "STATIONS", "By default, v50.")
 
 
 def parameters() -> list[Any]:
     return [
-        p.field(
-            "ERROR_FIELD",
-            "Field of standard errors",
-            "STATIONS",
-            "Stations with larger errors count less. By default v50_se, pooled by record length, unless an error "
-            "ratio alone is given.",
+        *p.advanced(
+            p.field(
+                "ERROR_FIELD",
+                "Field of standard errors",
+                "STATIONS",
+                "Stations with larger errors count less. By default v50_se, pooled by record length, unless an error "
+                "ratio alone is given.",
+            )
         ),
-        p.raster("BACKGROUND", "Background", "A first guess of the same quantity, in the same unit.", optional=True),
+        p.raster(
+            "BACKGROUND", "Background map", "A first guess of the same quantity, in the same unit.", optional=True
+        ),
         p.switch(
             "SCALE_BACKGROUND",
             "Scale the background to the stations",
@@ -45,20 +50,22 @@ def parameters() -> list[Any]:
         ),
         p.raster(
             "DEM",
-            "Elevation (m)",
+            "Elevation model (m)",
             "Adds a linear trend with altitude. Each cell gets it for the altitude at its centre.",
             optional=True,
         ),
-        p.field(
-            "ALTITUDE_FIELD",
-            "Field of altitudes (m)",
-            "STATIONS",
-            "With a DEM, by default altitude, or else the DEM's. Without one, it gives a map at sea level.",
+        *p.advanced(
+            p.field(
+                "ALTITUDE_FIELD",
+                "Field of altitudes (m)",
+                "STATIONS",
+                "With a DEM, by default altitude, or else the DEM's. Without one, it gives a map at sea level.",
+            )
         ),
         p.number("RADIUS", "Radius of influence (km)", None, 0.1, 5000, "Empty: chosen by leave-one-out.", 1),
         p.number(
             "ERROR_RATIO",
-            "Error ratio",
+            "Error ratio, stations to background",
             None,
             0.0001,
             1000,
@@ -108,7 +115,8 @@ def put_raster(
 ) -> None:
     from ..presentation import Product, qualified
 
-    run.outputs.put(name, Product(qualified(title, validation), styles.surface(limits[0], limits[1], colours)))
+    style = styles.surface(limits[0], limits[1], colours, _unit(run, validation))
+    run.outputs.put(name, Product(qualified(title, validation), style))
 
 
 def put_validation(run: Run, validation: pd.DataFrame) -> None:
@@ -116,7 +124,14 @@ def put_validation(run: Run, validation: pd.DataFrame) -> None:
     from ..presentation import Product, qualified
 
     title = qualified("Observed minus left out", validation)
-    run.outputs.put("VALIDATION", Product(title, styles.validation, Features.points(validation)))
+    style = partial(styles.validation, unit=_unit(run, validation))
+    run.outputs.put("VALIDATION", Product(title, style, Features.points(validation)))
+
+
+def _unit(run: Run, validation: pd.DataFrame) -> str:
+    from ..presentation import exposure_of
+
+    return styles.unit_of(run.text("VALUE_FIELD") if run.given("VALUE_FIELD") else "v50", exposure_of(validation))
 
 
 @dataclass(frozen=True, eq=False)

@@ -36,7 +36,7 @@ class ApplyAltitudeLaws(Algorithm):
     def define(self) -> list[Any]:
         return [
             p.table("ZONES", "Zones", "From Altitude laws, or polygons with the fields of a law.", kind=p.POLYGONS),
-            p.raster("DEM", "Elevation model", "In metres above sea level. The map has its grid."),
+            p.raster("DEM", "Elevation model (m)", "Above sea level. The map has its grid."),
             p.number(
                 "LIMIT",
                 "Altitude up to which the laws hold (m)",
@@ -46,7 +46,9 @@ class ApplyAltitudeLaws(Algorithm):
                 "Empty: the field a_limit, if there is one. Italy's laws stop at 1500 m.",
                 0,
             ),
-            p.choice("ABOVE_LIMIT", "Above the limit", choices.ABOVE_LIMIT, "Such cells are flagged in every case."),
+            p.choice(
+                "ABOVE_LIMIT", "Above that altitude", choices.ABOVE_LIMIT, "Such cells are flagged in every case."
+            ),
             *p.advanced(
                 p.raster(
                     "SEA_LEVEL",
@@ -61,7 +63,10 @@ class ApplyAltitudeLaws(Algorithm):
             ),
             p.raster_output("OUTPUT", "Map", "The value at each cell's altitude, as a GeoTIFF.", optional=True),
             p.raster_output(
-                "FLAGS", "Flags", "0, or 1 above the zone's highest station, or 2 above the limit.", optional=True
+                "FLAGS",
+                "Where the laws are extrapolated",
+                "0, or 1 above the zone's highest station, or 2 above the limit.",
+                optional=True,
             ),
         ]
 

@@ -57,17 +57,17 @@ class CompareMaps(Algorithm):
             p.field(
                 "VALUE_FIELD", "Field of the stations' values", "STATIONS", "By default the map's quantity, or v50."
             ),
-            p.raster("DEM", "Elevation (m)", "For zones with altitude laws.", optional=True),
-            p.number(
-                "GAP",
-                "Greatest gap between the maps' outlines (km)",
-                None,
-                0,
-                500,
-                "Outlines that leave a gap or overlap by up to this are one border, and a station this near to zones "
-                f"takes the nearest. Empty: {GAP:g} km or, for borders, two cells if that is more.",
-            ),
+            p.raster("DEM", "Elevation model (m)", "For zones with altitude laws.", optional=True),
             *p.advanced(
+                p.number(
+                    "GAP",
+                    "Greatest gap between the maps' outlines (km)",
+                    None,
+                    0,
+                    500,
+                    "Outlines that leave a gap or overlap by up to this are one border, and a station this near to "
+                    f"zones takes the nearest. Empty: {GAP:g} km or, for borders, two cells if that is more.",
+                ),
                 p.text("INPUT_FIELD", "Field of the map's zones", None, fields),
                 p.text("REFERENCE_FIELD", "Field of the reference's zones", None, fields),
                 p.field("ALTITUDE_FIELD", "Field of the stations' altitudes (m)", "STATIONS", "By default, altitude."),

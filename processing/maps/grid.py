@@ -25,8 +25,8 @@ def parameters() -> list[Any]:
         p.switch("LAND_ONLY", "Land only", False, "Leaves the sea empty, by the coasts of QGIS's own world map."),
         p.table(
             "MASK",
-            "Or a mask",
-            "Polygons, such as a finer coast or one country. Cells that touch none are left empty.",
+            "Mask polygons",
+            "Polygons, such as a finer coast or one country. They replace Land only. Other cells are left empty.",
             optional=True,
             kind=p.POLYGONS,
         ),

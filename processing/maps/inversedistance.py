@@ -25,7 +25,15 @@ class InverseDistance(Algorithm):
         return [
             analysis.stations(),
             analysis.value_field(),
-            p.number("POWER", "Power", defaults.SHEPARD_POWER, 0.1, 20, "Weights fall as distance to this power.", 1),
+            p.number(
+                "POWER",
+                "Power of the distance",
+                defaults.SHEPARD_POWER,
+                0.1,
+                20,
+                "Weights fall as distance to this power.",
+                1,
+            ),
             p.number(
                 "SMOOTHING",
                 "Smoothing (cells)",
@@ -36,7 +44,7 @@ class InverseDistance(Algorithm):
             ),
             *grid.parameters(),
             *p.advanced(
-                p.number("NEIGHBOURS", "Nearest stations to use", 0, 0, None, "0 uses them all."),
+                p.number("NEIGHBOURS", "Number of nearest stations to use", 0, 0, None, "0 uses them all."),
                 analysis.least_fit(),
             ),
             p.raster_output("OUTPUT", "Map", "A GeoTIFF."),

@@ -30,6 +30,7 @@ def zones(
 
 
 def flags(layer: Any) -> None:
-    kinds = (("#f4f4f0", "Not flagged"), ("#f0a030", "Above the highest station"), ("#d7301f", "Above the limit"))
+    kinds = (("transparent", "Not flagged"), ("#f0a030", "Above the highest station"), ("#d7301f", "Above the limit"))
     classes = [QgsPalettedRasterRenderer.Class(at, QColor(colour), label) for at, (colour, label) in enumerate(kinds)]
     layer.setRenderer(QgsPalettedRasterRenderer(layer.dataProvider(), 1, classes))
+    layer.renderer().setOpacity(0.6)  # it may lie on the map that it qualifies

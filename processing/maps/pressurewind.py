@@ -36,7 +36,7 @@ class PressureWind(Algorithm):
             reanalysis.approximation(),
             p.choice(
                 "RESULT",
-                "Result",
+                "Wind to map",
                 RESULTS,
                 "Automatic: one time if a time is given, the return level if the files span more than a year, and "
                 "otherwise the highest wind.",
@@ -45,10 +45,10 @@ class PressureWind(Algorithm):
             *reanalysis.ground("High ground is then left out."),
             reanalysis.return_period(),
             *p.advanced(*reanalysis.balance_parameters(), *reanalysis.fit_parameters()),
-            p.raster_output("OUTPUT", "Wind", "The speed or the return level in m/s, with a cell on each node."),
+            p.raster_output("OUTPUT", "Wind (m/s)", "The speed or the return level in m/s, with a cell on each node."),
             p.on_request(
                 p.raster_output(
-                    "DIRECTION", "Direction", "At one time: where the wind comes from, in degrees.", optional=True
+                    "DIRECTION", "Direction (°)", "At one time: where the wind comes from, in degrees.", optional=True
                 )
             ),
             *map(p.on_request, reanalysis.fit_outputs()),

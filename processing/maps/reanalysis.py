@@ -46,7 +46,7 @@ def ground(use: str) -> list[Any]:
             f"The reanalysis's 'Geopotential' on single levels, at any one time, unless the input holds it. {use}",
             optional=True,
         ),
-        p.raster("DEM", "Elevation model", "Altitudes in m, in place of the surface geopotential.", optional=True),
+        p.raster("DEM", "Elevation model (m)", "In place of the surface geopotential.", optional=True),
     ]
 
 
@@ -103,7 +103,7 @@ def fit_parameters() -> list[Any]:
         ),
         p.number(
             "MIN_COMPLETENESS",
-            "Least coverage of a year",
+            "Least completeness of a year (0 to 1)",
             WHOLE_YEAR,
             0,
             1,
@@ -184,7 +184,8 @@ def put_map(
             write(grid.whole, values)
         known = values[np.isfinite(values)]
         limits = (float(known.min()), float(known.max())) if known.size else (0.0, 1.0)
-        run.outputs.put(name, Product(title, styles.surface(*limits, colours)))
+        unit = "°" if name == "DIRECTION" else styles.SPEED
+        run.outputs.put(name, Product(title, styles.surface(*limits, colours, unit)))
 
 
 def put_background(run: Run, field: Background) -> None:

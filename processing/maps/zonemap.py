@@ -9,6 +9,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 from ...algorithms import defaults
 from ...algorithms.zonedefaults import MIN_COVERAGE, PERCENTILE
 from .. import parameters as p
+from .. import styles
 from ..base import Algorithm
 from . import zonestyles
 
@@ -28,7 +29,7 @@ class ZoneMap(Algorithm):
     clearly above v_ref.
 
     With regions, the zones follow their borders instead. Each region takes the maximum, or a percentile, of the
-    unfiltered map in it. A region mostly off the map is kept, with an empty v_ref. The minimum area never lowers a
+    unfiltered map in it. A region mostly off the map is kept, with an empty v_ref. The least area never lowers a
     zone, and land above the top break gets a zone of its own.
     """
 
@@ -40,9 +41,9 @@ class ZoneMap(Algorithm):
             p.number("STEP", "Step between zones (m/s)", defaults.ZONE_STEP, 0.01, None, "Limits are multiples of it."),
             p.text(
                 "BREAKS",
-                "Breaks",
+                "Or your own limits (m/s)",
                 None,
-                "Your own upper limits, rising, as in 22.5, 25, 27.5, 30. They take the place of the step's multiples.",
+                "Upper limits, rising, as in 22.5, 25, 27.5, 30. They take the place of the step's multiples.",
             ),
             p.table(
                 "REGIONS",
@@ -60,7 +61,7 @@ class ZoneMap(Algorithm):
             _optional(
                 p.number(
                     "PERCENTILE",
-                    "Percentile of a region",
+                    "Percentile of a region (%)",
                     PERCENTILE,
                     1,
                     100,
@@ -70,7 +71,7 @@ class ZoneMap(Algorithm):
             ),
             p.number(
                 "MIN_AREA",
-                "Minimum area (km²)",
+                "Least area of a patch (km²)",
                 None,
                 0,
                 None,
@@ -87,7 +88,7 @@ class ZoneMap(Algorithm):
                 ),
                 p.number(
                     "MIN_CELLS",
-                    "Smallest patch (cells)",
+                    "Least size of a patch (cells)",
                     defaults.ZONE_MIN_CELLS,
                     1,
                     None,
@@ -99,7 +100,7 @@ class ZoneMap(Algorithm):
                 _optional(
                     p.number(
                         "MIN_COVERAGE",
-                        "Least share of a region on the map",
+                        "Least share of a region on the map (0 to 1)",
                         MIN_COVERAGE,
                         0,
                         1,
@@ -178,7 +179,8 @@ def _put(run: Run, name: str, title: str, raster: Raster, table: Any, shapes: Se
     wkbs = [None if shape.is_empty else shape.wkb for shape in shapes]
     features = Features.shapes(table, wkbs, QgsWkbTypes.Type.MultiPolygon, QgsCoordinateReferenceSystem.fromWkt(crs))
     title = qualified(f"{title} of {quantity}" if quantity else title, table[["exposure"]])
-    style = zonestyles.zones(sorted(set(table.v_ref.dropna().tolist())), table.v_ref.isna().any())
+    unit = styles.unit_of(quantity, raster.tags.get("EXPOSURE", ""))
+    style = zonestyles.zones(sorted(set(table.v_ref.dropna().tolist())), table.v_ref.isna().any(), unit)
     run.outputs.put(name, Product(title, style, features))
 
 

@@ -12,11 +12,11 @@ from .. import styles
 _STEPS = ("#8c9aa5", "#f2c14e", "#ee7d42", "#bf3a4b", "#68205f")
 
 
-def zones(values: Sequence[float], unzoned: bool) -> styles.Style:
+def zones(values: Sequence[float], unzoned: bool, unit: str = "") -> styles.Style:
     """With a hatched class for land that has no value, if there is any."""
 
     def style(layer: Any) -> None:
-        styles.zones(values)(layer)
+        styles.zones(values, unit)(layer)
         if unzoned:
             hatch = QgsFillSymbol.createSimple({"color": "#909090", "style": "b_diagonal", "outline_color": "#606060"})
             layer.renderer().addCategory(QgsRendererCategory("", hatch, "No value"))

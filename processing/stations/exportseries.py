@@ -21,7 +21,7 @@ class ExportSeries(Algorithm):
 
     def define(self) -> list[Any]:
         return [
-            p.archive("Any archive. Put a filter on its layer to export only some stations."),
+            p.archive("Any archive. Select or filter its stations to export only some."),
             p.file_output("OUTPUT", "Series", {".csv": "CSV files"}, "A row for each observation."),
         ]
 

@@ -43,7 +43,9 @@ class Homogeneity(Algorithm):
                     defaults.RIGHT_UNITS,
                     "For a record whose own length and whose neighbours do not show which of its parts is right.",
                 ),
-                p.number("MIN_BREAK", "Smallest break (%)", 100 * defaults.MIN_BREAK, 0, 50, "Smaller are ignored.", 1),
+                p.number(
+                    "MIN_BREAK", "Smallest break (%)", 100 * defaults.MIN_BREAK, 0, 50, "Smaller ones are ignored.", 1
+                ),
                 p.number("REACH", "Farthest neighbour (km)", defaults.NEIGHBOUR_REACH, 1, None, "Of each station.", 0),
             ),
             p.layer_output(

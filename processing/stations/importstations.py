@@ -32,7 +32,7 @@ class ImportStations(Algorithm):
 
     Any other CSV or xlsx table needs a time and a speed, with a row for each observation or a column for each station.
     Station, direction, gust, thunder, temperature, lon, lat, height, altitude and name are read where present. The
-    advanced parameters are for such tables.
+    parameters that begin with "Tables" are for these alone.
 
     The archive is a GeoPackage with a point for each station. The series are stored inside it, compressed; Export
     series shows them. Files and rows that cannot be read are named in the log.
@@ -54,15 +54,15 @@ class ImportStations(Algorithm):
                 "in m above the ground; 10 is assumed), altitude and name. isd-history will do.",
                 optional=True,
             ),
+            p.choice("UNIT", "Tables: unit of speeds", defaults.UNITS, "A header like 'speed (kt)' comes first."),
+            p.text(
+                "TIME_ZONE",
+                "Tables: time zone",
+                defaults.TIME_ZONE,
+                "An offset that holds all year (+01:00), or a place with summer time (Europe/Rome). A zone in the "
+                "table comes first.",
+            ),
             *p.advanced(
-                p.choice("UNIT", "Tables: unit of speeds", defaults.UNITS, "A header like 'speed (kt)' comes first."),
-                p.text(
-                    "TIME_ZONE",
-                    "Tables: time zone",
-                    defaults.TIME_ZONE,
-                    "An offset that holds all year (+01:00), or a place with summer time (Europe/Rome). A zone in the "
-                    "table comes first.",
-                ),
                 p.choice(
                     "DATE_ORDER",
                     "Tables: order of day and month",
@@ -77,7 +77,12 @@ class ImportStations(Algorithm):
                     1440,
                     "60 for hourly means, 0.05 for 3-second gusts. Extract maxima converts them.",
                 ),
-                p.text("MISSING", "Tables: codes for missing", None, "Numbers that stand for no value, as in 99, -1."),
+                p.text(
+                    "MISSING",
+                    "Tables: codes for missing values",
+                    None,
+                    "Numbers that stand for no value, as in 99, -1.",
+                ),
                 p.switch("DAILY_MAXIMA", "Tables: values are daily maxima", False, "And not readings at one time."),
                 *(
                     p.text(f"{role.upper()}_COLUMN", f"Tables: column of {role}s", None, hint)

@@ -29,7 +29,7 @@ class CorrectExposure(Algorithm):
             p.table(
                 "FACTORS", "Exposure factors", "From Exposure factors, or a table with station, sector and factor."
             ),
-            p.table("OROGRAPHY", "Orography factors", "From Orography, for stations on hills.", optional=True),
+            p.table("OROGRAPHY", "Orography factors", "From Orography factors, for stations on hills.", optional=True),
             p.archive_output("Corrected archive", "The same observations, at the reference exposure."),
         ]
 

@@ -46,11 +46,11 @@ class ExposureFactors(Algorithm):
                 ),
                 p.number(
                     "SPEED",
-                    "Observed speed for the profile (m/s)",
+                    "Speed for the wind profile (m/s)",
                     defaults.FACTOR_SPEED,
                     5,
                     60,
-                    "From 10 to 30 m/s, the factors move by under 2 %.",
+                    "As observed. From 10 to 30 m/s, the factors move by under 2 %.",
                 ),
                 p.number(
                     "CHARNOCK",

@@ -32,7 +32,15 @@ class ExposureMap(Algorithm):
     def define(self) -> list[Any]:
         return [
             *cover.parameters(),
-            p.number("HEIGHT", "Height (m)", defaults.REFERENCE_HEIGHT, 1, 300, "Above the ground.", decimals=1),
+            p.number(
+                "HEIGHT",
+                "Height above ground (m)",
+                defaults.REFERENCE_HEIGHT,
+                1,
+                300,
+                "The factors are for this height.",
+                decimals=1,
+            ),
             p.choice("MODEL", "Exposure model", defaults.FOOTPRINT_MODELS, "The model of the boundary layer."),
             p.helped(
                 QgsProcessingParameterExtent("EXTENT", "Extent", optional=True),
@@ -43,11 +51,11 @@ class ExposureMap(Algorithm):
                 shared.max_missing(),
                 p.number(
                     "SPEED",
-                    "Speed at that height, for the profile (m/s)",
+                    "Speed for the wind profile (m/s)",
                     defaults.FACTOR_SPEED,
                     5,
                     60,
-                    "As in Exposure factors. The factors depend little on it.",
+                    "At that height, as in Exposure factors. The factors depend little on it.",
                 ),
             ),
             p.raster_output("OUTPUT", "Exposure map", "A band for each sector, on the land cover's cells."),

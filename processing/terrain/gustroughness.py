@@ -32,7 +32,14 @@ class GustRoughness(Algorithm):
             *p.advanced(
                 p.number("DURATION", "Duration of a gust (s)", defaults.GUST_DURATION, 0, 60, "Of the running mean."),
                 p.number("SAMPLING", "Time between samples (s)", defaults.GUST_SAMPLING, 0, 60, "0 if analogue."),
-                p.number("RESPONSE_LENGTH", "Response length (m)", defaults.RESPONSE_LENGTH, 0.05, 30, "Of the cups."),
+                p.number(
+                    "RESPONSE_LENGTH",
+                    "Response length of the anemometer (m)",
+                    defaults.RESPONSE_LENGTH,
+                    0.05,
+                    30,
+                    "Of the cups.",
+                ),
                 p.number("RECORDER", "Response time of the recorder (s)", 0.0, 0, 60, "0 without a chart recorder."),
                 p.number(
                     "MIN_SPEED",

@@ -34,7 +34,7 @@ class Orography(Algorithm):
     def define(self) -> list[Any]:
         return [
             p.table("STATIONS", "Stations", "An archive, or any points. The fields station and height are used."),
-            p.raster("DEM", "Elevation (m)", "Of the bare ground, in any CRS, with cells of 100 m or less."),
+            p.raster("DEM", "Elevation model (m)", "Of the bare ground, in any CRS, with cells of 100 m or less."),
             p.number(
                 "DEFAULT_HEIGHT",
                 "Height where the layer gives none (m)",
@@ -47,7 +47,9 @@ class Orography(Algorithm):
             p.switch("BELOW_ZERO_IS_SEA", "Ground below 0 m is sea", False, "For a DEM that shows the sea bed."),
             *p.advanced(
                 p.number("SECTORS", "Number of sectors", defaults.SECTORS, 4, 72, "The first is centred on north."),
-                p.number("REACH", "Reach of the profiles (m)", REACH, 500, 50_000, "Upwind, and downwind.", decimals=0),
+                p.number(
+                    "REACH", "Reach of the ground profiles (m)", REACH, 500, 50_000, "Upwind, and downwind.", decimals=0
+                ),
                 p.number(
                     "MIN_RISE",
                     "Lowest hill or cliff (m)",

@@ -45,7 +45,7 @@ class SiteWind(Algorithm):
         return [
             p.raster(
                 "WIND_MAP",
-                "Wind map",
+                "Wind map (m/s)",
                 "v50 in m/s, from stations corrected for exposure: the 10-minute mean at 10 m over z0 = 0.05 m.",
                 optional=True,
             ),
@@ -57,8 +57,8 @@ class SiteWind(Algorithm):
             *cover.parameters(),
             p.raster(
                 "DEM",
-                "Elevation",
-                "In metres, for the speed-up over hills. 'Nodata is sea' holds for it too. Empty: flat ground.",
+                "Elevation model (m)",
+                "For the speed-up over hills. 'Nodata is sea' holds for it too. Empty: flat ground.",
                 optional=True,
             ),
             p.table(
@@ -67,42 +67,48 @@ class SiteWind(Algorithm):
                 "Either output of Direction factors, or a table with sector and factor. Empty: 1 in every sector.",
                 optional=True,
             ),
-            p.text(
-                "DIRECTION_SOURCE",
-                "Station or region of the direction factors",
-                None,
-                "Empty: each sector takes the highest factor in the table.",
-            ),
             p.helped(
                 QgsProcessingParameterExtent("EXTENT", "Extent of the rasters", optional=True),
                 "By default, the land cover's. With a DEM, 250,000 of its cells at most, at about 6,000 a minute.",
             ),
-            p.number(
-                "MAP_SECTOR",
-                "Sector of the rasters (°)",
-                None,
-                0,
-                360,
-                "Its centre bearing. Empty: the governing one.",
-                1,
-            ),
             *p.advanced(
+                p.text(
+                    "DIRECTION_SOURCE",
+                    "Station or region of the direction factors",
+                    None,
+                    "Empty: each sector takes the highest factor in the table.",
+                ),
+                p.number(
+                    "MAP_SECTOR",
+                    "Sector of the rasters (°)",
+                    None,
+                    0,
+                    360,
+                    "Its centre bearing. Empty: the governing one.",
+                    1,
+                ),
                 p.choice("MODEL", "Exposure model", defaults.EXPOSURE_MODELS, "The one that corrected the stations."),
                 p.number("AIR_DENSITY", "Air density (kg/m³)", AIR_DENSITY, 0.5, 2, "EN 1991-1-4 recommends 1.25.", 3),
                 p.number("SECTORS", "Number of sectors", defaults.SECTORS, 4, 72, "As in the direction factors."),
                 shared.max_missing(),
                 p.number(
                     "SPEED",
-                    "Speed for the profile (m/s)",
+                    "Speed for the wind profile (m/s)",
                     defaults.FACTOR_SPEED,
                     5,
                     60,
                     "The speed at the site for which the exposure factors are computed, as in Exposure factors.",
                 ),
                 p.number(
-                    "REACH", "Length of the profiles (m)", REACH, 500, 50_000, "Upwind and downwind, in the DEM.", 0
+                    "REACH",
+                    "Reach of the ground profiles (m)",
+                    REACH,
+                    500,
+                    50_000,
+                    "Upwind and downwind, in the DEM.",
+                    0,
                 ),
-                p.switch("BELOW_ZERO_IS_SEA", "Elevations below 0 are sea", False, "For a DEM that shows the sea bed."),
+                p.switch("BELOW_ZERO_IS_SEA", "Ground below 0 m is sea", False, "For a DEM that shows the sea bed."),
             ),
             _by_default(
                 p.layer_output(
@@ -115,7 +121,9 @@ class SiteWind(Algorithm):
             ),
             p.layer_output("BY_SECTOR", "Wind by sector", p.POINTS, "The same fields, for each sector.", optional=True),
             *(
-                p.on_request(p.raster_output(name, title, help_text, optional=True))
+                p.on_request(
+                    p.raster_output(name, f"Map of the {title[0].lower()}{title[1:]}", help_text, optional=True)
+                )
                 for name, (_, title, help_text) in MAPS.items()
             ),
         ]
@@ -172,7 +180,9 @@ class SiteWind(Algorithm):
         rows = site_wind(run.located("SITES"), **inputs)
         label = "\"station\" || coalesce('\\n' || round(\"q_p\") || ' Pa', '')"
         governing = Features.points(governing_wind(rows))
-        run.outputs.put("OUTPUT", Product("Site wind", styles.stations(label, "Site, with its q_p"), governing))
+        run.outputs.put(
+            "OUTPUT", Product("Site wind", styles.stations(label, "Site, with its q_p", styles.ROSE_MARGIN), governing)
+        )
         style = _pressure_rose(float(rows.q_p.min()), float(rows.q_p.max()))
         run.outputs.put("BY_SECTOR", Product("Peak pressure by sector (Pa)", style, Features.points(rows)))
 
