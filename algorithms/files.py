@@ -6,8 +6,9 @@ import os
 import shutil
 import sqlite3
 import tempfile
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Union
 
@@ -16,6 +17,7 @@ from .errors import OutputError
 PathLike = Union[str, "os.PathLike[str]"]
 
 _PREFIX = ".windhazard-"
+_ABANDONED = 7 * 86400  # s
 # Companions of an earlier file of the same name, which would corrupt or misdescribe the new one.
 _STALE_ENDINGS = ("-wal", "-shm", "-journal", ".aux.xml", ".ovr")
 _STALE_SHAPEFILE_PARTS = (".qix", ".sbn", ".sbx", ".prj")
@@ -35,6 +37,7 @@ class StagedFile:
             )
         if self.target.exists() and not (self.target.is_file() and os.access(self.target, os.W_OK)):
             raise OutputError(f"Cannot write {self.target}: it is read-only or no plain file. Choose another target.")
+        _remove_abandoned(self.target)
         with self.explained():
             self._folder = Path(tempfile.mkdtemp(prefix=_PREFIX, dir=self.target.parent))
         self.path = self._folder / self.target.name
@@ -66,6 +69,15 @@ class StagedFile:
 
     def discard(self) -> None:
         shutil.rmtree(self._folder, ignore_errors=True)
+
+
+def _remove_abandoned(target: Path) -> None:
+    """What a killed run left of this target, once it is too old to belong to a run that is still going."""
+    for folder in target.parent.glob(f"{_PREFIX}*"):
+        with suppress(OSError):
+            ages = [time.time() - path.stat().st_mtime for path in folder.rglob("*") if path.name == target.name]
+            if ages and min(ages) > _ABANDONED:
+                shutil.rmtree(folder)
 
 
 @contextmanager

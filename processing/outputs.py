@@ -27,6 +27,7 @@ from .packing import is_better_on_disk, layer_options, pack
 from .presentation import Presentation, Product
 from .targets import PICTURES, check_file, check_table, target_file
 from .values import plain
+from .written import check_written
 
 
 class Outputs:
@@ -94,6 +95,10 @@ class Outputs:
                 results[name] = str(file.target)
             elif layer := self._context.getMapLayer(results[name]):
                 presentation.apply(layer)
+        for name in filter(self._files.__contains__, results):
+            file, features = self._files[name], self.products[name].features
+            with file.explained():
+                check_written(file.path, len(features.frame) if features else 0)
         monitor.progress(1)
         for name in results:
             if name in self._files:

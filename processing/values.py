@@ -80,7 +80,7 @@ def _fault(definition: Any, parameters: dict[str, Any], context: Any) -> str | N
         if not os.path.exists(value.partition("|")[0]):
             return f"{label}: there is no file or layer {value}. Check the path."
         wanted = {"raster": "a raster", "layer": "a raster or as polygons"}.get(kind, "a vector layer or a table")
-        return f"{label}: {value} cannot be opened as {wanted}. Check that it is the right file, and whole."
+        return f"{label}: {value} cannot be opened as {wanted}. It is of another kind, damaged or cut short."
     return f"{label} cannot be {value}. See the parameter's help."
 
 
