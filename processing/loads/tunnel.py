@@ -261,9 +261,10 @@ def peak_options_of(run: Run) -> PeakOptions:
 def put_series(run: Run, name: str, title: str, table: Any) -> None:
     """As a CSV file, if it is asked for: a series is too long to pass through QGIS's features."""
     from ...algorithms.files import staged
+    from ...algorithms.spreadsheets import guarded_table
     from ..presentation import Product
 
     if run.outputs.wants(name):
         with staged(run.outputs.path(name)) as path:
-            table.to_csv(path, index=False, float_format="%.9g")
+            guarded_table(table).to_csv(path, index=False, float_format="%.9g")
         run.outputs.put(name, Product(title))

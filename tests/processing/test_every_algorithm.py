@@ -28,6 +28,7 @@ from windhazard.processing.provider import ALGORITHMS
 
 CASES = load_cases()
 each = pytest.mark.parametrize("name", CASES)
+each_layer = pytest.mark.parametrize("name", [name for name in CASES if CASES[name].suffix != ".html"])
 
 
 def test_every_algorithm_has_a_case():
@@ -53,7 +54,7 @@ def test_the_reference_page_is_up_to_date():
     assert (ROOT / "docs/algorithms.md").read_text(encoding="utf-8") == build(), "run: make reference"
 
 
-@each
+@each_layer
 def test_the_file_has_its_fields_its_style_and_its_history(name, stages):
     case, path = CASES[name], stages[name]["output"]
     fields, title, renderer = case.fields, case.title, case.renderer
@@ -70,7 +71,7 @@ def test_the_file_has_its_fields_its_style_and_its_history(name, stages):
         assert layer.crs().isValid()
 
 
-@each
+@each_layer
 def test_a_background_run_loads_a_named_and_styled_layer(name, stages, monkeypatch):
     from processing.gui import Postprocessing
 

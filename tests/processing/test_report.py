@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from helpers import archive_of, hourly
 from inqgis import Feedback, points, run, table
 from osgeo import gdal
 from pages import HOSTILE, Page
@@ -170,6 +171,15 @@ def test_hostile_ids_and_names_stay_text_through_the_chain(small_network, tmp_pa
         again = table(run("fitextremes", INPUT=source, TESTS=False, OUTPUT=tmp_path / "again.gpkg")["OUTPUT"])
         assert dict(zip(again.station, again["name"])) == dict(zip(HOSTILE, HOSTILE[::-1]))
         assert set(again.altitude) == {-4.5}
+
+
+def test_an_exported_series_holds_no_formula_and_gives_its_ids_back(tmp_path):
+    ids = (*HOSTILE, "+A1", "'=2", "-7")
+    archive = archive_of(tmp_path / "a.gpkg", dict.fromkeys(ids, hourly([3, 4, 5])))
+    (tmp_path / "out").mkdir()
+    assert not formulas(run("exportseries", ARCHIVE=archive.path, OUTPUT=tmp_path / "out/series.csv")["OUTPUT"])
+    again = Archive(run("importstations", INPUT=tmp_path / "out", OUTPUT=tmp_path / "b.gpkg")["OUTPUT"])
+    assert sorted(own.station for own in again.stations) == sorted(ids)
 
 
 def test_a_calculation_sheet_keeps_text_as_text(tmp_path):

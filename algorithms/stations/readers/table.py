@@ -12,6 +12,7 @@ from ...defaults import CORRECTED, MEASURED
 from ...delimited import Header
 from ...errors import InputError
 from ...monitor import listing
+from ...spreadsheets import unguarded_table
 from ..series import DAY, Flag, Series, Station
 from ..sites import MIXED, describe, site_columns
 from ..timezones import check_zone, fixed_offset, to_utc
@@ -39,6 +40,8 @@ class _Table:
 def read(text: str, header: Header, name: str, unit: str, options: TableOptions) -> Reading:
     """``name`` is the station's id if the table gives none."""
     rows = Rows(text, header)
+    if "'" in text:
+        rows.table = unguarded_table(rows.table)
     names = list(rows.table.columns)
     time_columns = layout.time_columns(names, options)
     winds = layout.wind_columns(names, time_columns, options)
