@@ -2,8 +2,9 @@
 
     python -I benchmarks/background.py [speed] [memory] [NAME of a case ...]
 
-Times are processor times in one run, the best of three, with the files in the disk's cache. Reading is GDAL's alone:
-every field of every file in pieces of 4 million values, as stored, and then unpacked to 32-bit floats too.
+Times are the best of three in one run, with the files in the disk's cache: the processor's, and the clock's, which
+threads shorten. Reading is GDAL's alone, in one thread: every field of every file in pieces of 4 million values, as
+stored, and then unpacked to 32-bit floats too.
 """
 
 from __future__ import annotations
@@ -84,10 +85,11 @@ def read(folder: Path, unpack: bool) -> None:
                     values += np.float32(array.GetOffset())
 
 
-def _seconds(work: Callable[[], object]) -> float:
-    start = time.process_time()
+def _seconds(work: Callable[[], object]) -> np.ndarray:
+    """Of the processor, and of the clock."""
+    start = time.process_time(), time.perf_counter()
     work()
-    return time.process_time() - start
+    return np.subtract((time.process_time(), time.perf_counter()), start)
 
 
 def speed(name: str) -> None:
@@ -96,11 +98,13 @@ def speed(name: str) -> None:
         simulate(folder, *CASES[name], YEARS, SHAPE)
         works = (lambda: read(folder, False), lambda: read(folder, True), lambda: background_field(folder, OPTIONS))
         stored, unpacked, whole = np.min([[_seconds(work) for work in works] for _ in range(3)], axis=0)
-        print(
-            f"{name}, {sum(map(os.path.getsize, folder.iterdir())) / 1e6:.0f} MB: {whole:.2f} s, which is "
-            f"{whole / unpacked:.2f} times reading and unpacking, and {whole / stored:.2f} times reading as stored.",
-            flush=True,
-        )
+        print(f"{name}, {sum(map(os.path.getsize, folder.iterdir())) / 1e6:.0f} MB")
+        for at, kind in enumerate(("processor", "clock")):
+            print(
+                f"  {kind}: {whole[at]:.2f} s, which is {whole[at] / unpacked[at]:.2f} times reading and unpacking, "
+                f"and {whole[at] / stored[at]:.2f} times reading as stored.",
+                flush=True,
+            )
 
 
 def memory() -> None:

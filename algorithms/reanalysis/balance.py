@@ -56,21 +56,23 @@ def balanced_wind(
     kind = pressure.dtype if pressure.dtype.kind == "f" else float
     usable = (np.abs(lat) > 1e-6) & (np.cos(lat) > 1e-6)
     per_column, per_force = (
-        (1 / np.where(usable, values, np.nan)).astype(kind) for values in (dx * np.cos(lat), balance.density * f)
+        (1 / np.where(usable, values, np.nan)).astype(kind).repeat(nodes.shape[1], axis=1)  # whole maps multiply faster
+        for values in (dx * np.cos(lat), balance.density * f)
     )
 
     def east(values: np.ndarray) -> np.ndarray:
-        return _derivative(values, nodes.round_the_world) * per_column
+        return _scaled(_derivative(values, -1, nodes.round_the_world), per_column)
 
     def north(values: np.ndarray) -> np.ndarray:
-        return _derivative(values.swapaxes(-1, -2), False).swapaxes(-1, -2) * float(-1 / dy)
+        return _scaled(_derivative(values, -2), float(-1 / dy))
 
     def geostrophic(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         values = _smoothed(values, nodes, balance.smoothing)
-        return north(values) * -per_force, east(values) * per_force
+        return _scaled(north(values), -per_force), _scaled(east(values), per_force)
 
     ug, vg = geostrophic(np.subtract(pressure, 101_325, dtype=kind))
-    squares = ug**2 + vg**2
+    squares = ug * ug
+    squares += vg * vg
     u, v, broken = ug, vg, squares > FASTEST**2
     if balance.approximation != GEOSTROPHIC:
         f, turning = np.where(usable, f, np.nan).astype(kind), (np.tan(lat) / EARTH_RADIUS).astype(kind)
@@ -91,19 +93,27 @@ def balanced_wind(
     return u, v, broken
 
 
-def _derivative(values: np.ndarray, periodic: bool) -> np.ndarray:
-    """Per step of the last axis: central differences of fourth order, and of second order at the edges."""
+def _scaled(values: np.ndarray, factor: np.ndarray | float) -> np.ndarray:
+    return np.multiply(values, factor, out=values)
+
+
+def _derivative(values: np.ndarray, axis: int, periodic: bool = False) -> np.ndarray:
+    """Per step of the axis -1 or -2: central differences of fourth order, and of second order at the edges."""
     if periodic:
-        return _derivative(np.concatenate([values[..., -2:], values, values[..., :2]], axis=-1), False)[..., 2:-2]
-    result = np.empty_like(values)
-    inner = np.subtract(values[..., 3:-1], values[..., 1:-3], out=result[..., 2:-2])
-    inner *= 8
-    inner -= values[..., 4:]
-    inner += values[..., :-4]
-    inner *= 1 / 12
+        return _derivative(np.concatenate([values[..., -2:], values, values[..., :2]], axis=-1), -1)[..., 2:-2]
+    # As one long row, which is several times as fast. What this mixes up lies at the edges, and is then replaced.
+    row, step, result = values.ravel(), values.shape[-1] if axis == -2 else 1, np.empty(values.shape, values.dtype)
+    if len(row) > 4 * step:
+        inner = np.subtract(row[3 * step : -step], row[step : -3 * step], out=result.ravel()[2 * step : -2 * step])
+        inner *= 8
+        inner -= row[4 * step :]
+        inner += row[: -4 * step]
+        inner *= 1 / 12
+    lines, slopes = values.swapaxes(axis, -1), result.swapaxes(axis, -1)
     for edge, inward in ((0, 1), (-1, -1)):
-        a, b, c = (values[..., edge + inward * step] for step in range(3))
-        result[..., edge], result[..., edge + inward] = inward * (4 * (b - a) - (c - a)) / 2, inward * (c - a) / 2
+        a, b, c = (lines[..., edge + inward * step] for step in range(3))
+        across, half = c - a, inward / 2
+        slopes[..., edge], slopes[..., edge + inward] = (4 * (b - a) - across) * half, across * half
     return result
 
 

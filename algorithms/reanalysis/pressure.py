@@ -19,7 +19,7 @@ from .nodes import WHOLE, Nodes
 from .variables import Variable
 
 LONGEST_TENDENCY = 6 * HOUR  # in longer, a storm moves further than its own radius
-_READ_VALUES, _CACHED_VALUES = 16_000_000, 60_000
+_READ_VALUES, _CACHED_VALUES = 16_000_000, 120_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,8 +61,9 @@ class BalancedWind:
     def blocks(self, job: Job, reader: Reader) -> Iterator[Block]:
         for times in stretches(job, job.nodes.size, _READ_VALUES):
             for now, u, v, broken, steady in self.winds(job.around or (job.lead,), times, reader):
-                squares = u * u + v * v
-                squares[broken] = UNBALANCED if self.masks else np.inf
+                squares = np.add(np.square(u, out=u), np.square(v, out=v), out=u)
+                if broken.any():
+                    squares[broken] = UNBALANCED if self.masks else np.inf
                 yield Block(now, WHOLE, squares, len(now) / len(job.times), {"steady": steady})
 
     def at(self, variables: Sequence[Variable], time: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, bool]:
@@ -121,9 +122,12 @@ def _pressures(variables: Sequence[Variable], times: np.ndarray, reader: Reader)
         if own.any():
             stored = reader.stored(variable, times[own])[:, 0]
             gaps = variable.has_gaps(stored)
-            result[own] = variable.unpack(stored, gaps)
-            if gaps and np.isnan(result[own]).all():
+            values = variable.unpack(stored, gaps)
+            if gaps and np.isnan(values).all():
                 _check_unit(variable, stored[0])
+            if own.all():
+                return values
+            result[own] = values
             waiting &= ~own
     return result
 
