@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,17 @@ _WHOLE_SECTOR = 100_000.0  # m
 _WATER = WATER_Z0 * (1 + 1e-6)
 LOWEST_LATITUDE = 5.0  # nearer the equator the Coriolis force does not set the boundary layer's depth
 LEAST_CLEARANCE = 5.0  # height ÷ z0; below it the anemometer stands among the obstacles
+_FELT = ("z0_local", "z0_meso", "miss_local", "miss_meso")
+_BATCH = 500  # sectors
+
+
+class _Rings(NamedTuple):
+    """Of one sector, or by [sector, ring]."""
+
+    z0: np.ndarray
+    coverage: np.ndarray
+    r_inner: np.ndarray
+    r_outer: np.ndarray
 
 
 def exposure_factors(
@@ -39,17 +51,26 @@ def exposure_factors(
     cells of 0.003 m or less are water, whose roughness follows the wind.
     """
     check_choice("exposure model", model, EXPOSURE_MODELS)
-    cells, rows = _cells(roughness), []
+    cells = _cells(roughness)
     if charnock and not (cells.z0 <= _WATER).any():
         monitor.info("No cell is all water, so Charnock's roughness changes nothing.")
-    for _, own in monitor.each(list(cells.groupby("station", sort=False))):
-        for _, rings in own.sort_values("r_inner").groupby("sector", sort=True):
-            height = default_height if np.isnan(rings.height.iloc[0]) else rings.height.iloc[0]
-            rings = _with_waves(rings, height, speed, charnock) if charnock else rings
-            rows.append(_sector(rings))
+    order, starts = _in_order(cells)
+    table = cells.iloc[order[starts]].reset_index(drop=True)
+    heights, lat = table.height.fillna(default_height).to_numpy(), table.lat.to_numpy()
+    found = np.full((5, len(table)), np.nan)
+    for at, rings in _batches(cells, order, starts, monitor):
+        for row, sector in enumerate(at) if charnock or model not in FOOTPRINT_MODELS else ():
+            own = _Rings(*(values[row] for values in rings))
+            if charnock:
+                own.z0[:] = _with_waves(own, heights[sector], speed, charnock)
             if model not in FOOTPRINT_MODELS:
-                rows[-1]["factor"] = deaves_harris_factor(height, rings.z0, rings.r_inner, rings.lat.iloc[0], speed)
-    table = pd.DataFrame(rows)
+                found[4, sector] = deaves_harris_factor(heights[sector], own.z0, own.r_inner, lat[sector], speed)
+        found[0:4:2, at] = effective_roughness(*rings, LOCAL_FOOTPRINT)
+        found[1:4:2, at] = effective_roughness(*rings, MESO_FOOTPRINT)
+    missed = [[round(share, 6) for share in shares] for shares in found[2:4].tolist()]
+    felt = dict(zip(_FELT, (*found[:2], *missed)))
+    table = table.reindex(columns=["station", "sector", *felt, "height", "lon", "lat", "status"])
+    table = table.assign(**felt, factor=found[4])
     if assumed := table.station[table.height.isna() & (table.status == OK)].unique().tolist():
         monitor.warn(f"A height of {default_height:g} m is assumed for {listing(assumed)}.")
     table["height"] = table.height.fillna(default_height)
@@ -106,35 +127,39 @@ def _cells(roughness: pd.DataFrame) -> pd.DataFrame:
     return cells
 
 
-def _with_waves(rings: pd.DataFrame, height: float, speed: float, constant: float) -> pd.DataFrame:
-    """The water lies under the wind that the anemometer's implies at the blending height."""
+def _in_order(cells: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    """The rows by station (as they come), sector and radius; and the place among them at which each sector starts."""
+    station, sector = pd.factorize(cells.station)[0], cells.sector.to_numpy()
+    order = np.lexsort((cells.r_inner.to_numpy(), sector, station))
+    same = (np.diff(station[order]) == 0) & (np.diff(sector[order]) == 0)
+    if (overlap := same & (cells.r_inner.to_numpy()[order[1:]] < cells.r_outer.to_numpy()[order[:-1]] - 1e-6)).any():
+        name = cells.station.iloc[order[overlap.argmax()]]
+        raise InputError(f"The rings of station {name} overlap. Keep one set of rings for each station.")
+    return order, np.flatnonzero(np.r_[True, ~same])
+
+
+def _batches(
+    cells: pd.DataFrame, order: np.ndarray, starts: np.ndarray, monitor: Monitor
+) -> Iterator[tuple[np.ndarray, _Rings]]:
+    """The numbers of some sectors that have equally many rings, and a copy of those."""
+    counts = np.diff(starts, append=len(order))
+    for first in monitor.each(range(0, len(starts), _BATCH)):
+        own = counts[first : first + _BATCH]
+        for count in np.unique(own):
+            at = first + np.flatnonzero(own == count)
+            rows = order[starts[at, None] + np.arange(count)]
+            yield at, _Rings(*(cells[name].to_numpy()[rows] for name in _Rings._fields))
+
+
+def _with_waves(rings: _Rings, height: float, speed: float, constant: float) -> np.ndarray:
+    """One sector's z0. The water lies under the wind that the anemometer's implies at the blending height."""
     water, blending = rings.z0 <= _WATER, max(height, BLENDING_HEIGHT)
     for _ in range(3 * bool(water.any())):
-        z0 = _sector(rings)["z0_local"]
+        z0 = float(effective_roughness(*rings, LOCAL_FOOTPRINT)[0])
         if height > LEAST_CLEARANCE * z0:
             blended = speed * np.log(blending / z0) / np.log(height / z0)
-            rings = rings.assign(z0=rings.z0.mask(water, charnock_roughness(blended, blending, constant)))
-    return rings
-
-
-def _sector(rings: pd.DataFrame) -> dict[str, Any]:
-    first = rings.iloc[0]
-    profile = [rings[name].to_numpy() for name in ("z0", "coverage", "r_inner", "r_outer")]
-    if np.any(profile[2][1:] < profile[3][:-1] - 1e-6):
-        raise InputError(f"The rings of station {first.station} overlap. Keep one set of rings for each station.")
-    (z0_local, miss_local), (z0_meso, miss_meso) = (
-        effective_roughness(profile[0], profile[1], profile[2], profile[3], footprint)
-        for footprint in (LOCAL_FOOTPRINT, MESO_FOOTPRINT)
-    )
-    return {
-        "station": first.station,
-        "sector": first.sector,
-        "z0_local": float(z0_local),
-        "z0_meso": float(z0_meso),
-        "miss_local": round(float(miss_local), 6),
-        "miss_meso": round(float(miss_meso), 6),
-        **{name: first[name] for name in ("height", "lon", "lat", "status")},
-    }
+            rings = rings._replace(z0=np.where(water, charnock_roughness(blended, blending, constant), rings.z0))
+    return rings.z0
 
 
 def _report(table: pd.DataFrame, max_missing: float, monitor: Monitor) -> None:

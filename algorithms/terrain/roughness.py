@@ -136,26 +136,28 @@ def _report(site: SiteRoughness, monitor: Monitor) -> None:
 
 def roughness_table(sites: Sequence[SiteRoughness]) -> pd.DataFrame:
     """A row a cell, in the order of ``Sectors.outlines``. ``exposure_factors`` reads this."""
-    tables: list[dict[str, np.ndarray]] = []
-    for site in sites:
-        edges, count = site.sectors.edges, site.sectors.count
-        rings = len(edges) - 1
+    ends = np.cumsum([site.z0.size for site in sites])
+    table: dict[str, np.ndarray] = {}
+    for site, end in zip(sites, ends):
+        edges = site.sectors.edges
         cells = {
             "station": site.station,
-            "sector": np.repeat(site.sectors.bearings, rings),
-            "r_inner": np.tile(edges[:-1], count),
-            "r_outer": np.tile(edges[1:], count),
-            "z0": site.z0.ravel(),
-            "coverage": site.coverage.ravel(),
-            "miss_local": np.repeat(site.gaps[0].round(6), rings),
-            "miss_meso": np.repeat(site.gaps[1].round(6), rings),
+            "sector": site.sectors.bearings[:, None],
+            "r_inner": edges[:-1],
+            "r_outer": edges[1:],
+            "z0": site.z0,
+            "coverage": site.coverage,
+            "miss_local": site.gaps[0].round(6)[:, None],
+            "miss_meso": site.gaps[1].round(6)[:, None],
             "height": site.height,
             "lon": site.lon,
             "lat": site.lat,
             "status": site.status,
         }
-        tables.append({name: np.full(site.z0.size, values, _dtype(values)) for name, values in cells.items()})
-    return pd.DataFrame({name: np.concatenate([table[name] for table in tables]) for name in tables[0]})
+        table = table or {name: np.empty(ends[-1], _dtype(values)) for name, values in cells.items()}
+        for name, values in cells.items():
+            table[name][end - site.z0.size : end].reshape(site.z0.shape)[:] = values
+    return pd.DataFrame(table, copy=False)
 
 
 def _dtype(values: object) -> type:
