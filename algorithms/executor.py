@@ -8,6 +8,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextvars import ContextVar
+from functools import cache
 from typing import Any, Protocol, TypeVar
 
 from .errors import Cancelled, WindHazardError
@@ -105,10 +106,20 @@ def in_parallel(
         pool.drop(task[0] for task in tasks)
 
 
+@cache
+def _reuse_memory() -> None:
+    """Once it has freed a block this large, glibc keeps smaller ones for reuse (mallopt(3), M_MMAP_THRESHOLD).
+
+    Until then it hands each array's pages back to the system, and a quarter of the time goes on fetching them again.
+    """
+    bytes(31 * 2**20)
+
+
 class _Threads:
     """For one call. numpy, zlib and pandas' parser release Python's lock, and processes would start QGIS again."""
 
     def __init__(self) -> None:
+        _reuse_memory()
         self.room, self._threads, self._stop = 2 * THREADS, ThreadPoolExecutor(THREADS), threading.Event()
 
     def submit(self, work: Callable[[Any, Monitor], Any], item: Any) -> Any:

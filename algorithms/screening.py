@@ -16,11 +16,13 @@ def far_out(samples: np.ndarray) -> np.ndarray:
 
 
 def upper_quantile(values: np.ndarray, share: float) -> float:
-    """``np.quantile`` of values without NaN. Quick for a high share: only those above a trial value are sorted."""
+    """``np.quantile`` of values without NaN. Quick for a high share: only those above a trial value are ranked."""
     place = (len(values) - 1) * share
     trial = np.sort(values[::_SAMPLED])
     upper = values[values >= trial[int((len(trial) - 1) * max(2 * share - 1.02, 0))]]
     if len(values) - len(upper) > place:
-        return np.quantile(values, share)
+        return float(np.quantile(values, share))
     rank = int(place) - (len(values) - len(upper))
-    return np.quantile(np.sort(upper)[rank : rank + 2], place - int(place))
+    upper.partition(rank)
+    low, high, part = upper[rank], upper[min(rank + 1, len(upper) - 1) :].min(), place - int(place)
+    return float(low) + float(high - low) * part if part < 0.5 else float(high) - float(high - low) * (1 - part)

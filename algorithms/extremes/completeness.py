@@ -13,24 +13,29 @@ _STRONG = 0.98
 
 
 def season_completeness(
-    time: np.ndarray, speed: np.ndarray, years: np.ndarray, start_month: int, is_wind: bool = True
+    time: np.ndarray,
+    speed: np.ndarray,
+    by_day: tuple[np.ndarray, np.ndarray],
+    years: np.ndarray,
+    start_month: int,
+    is_wind: bool = True,
 ) -> np.ndarray:
     """For consecutive ``years``, the share of time observed, each month weighted by how stormy it is at this station.
 
     A day is whole with observations in 8 of its hours, or in as many as the station's fullest tenth of days have. A
     calendar month's weight is its rate of speeds among the station's top 2 %; one that was never observed counts as
-    the stormiest.
+    the stormiest. ``by_day`` is ``hours_by_day(time)``.
     """
     first = (years[0] - 1970) * 12 + start_month - 1
     months = first + np.arange(12 * len(years) + 1)
     lengths = np.diff(months.astype("datetime64[M]").astype("datetime64[D]").astype(np.int64))
 
-    alive = ~(_dead_calms(time, speed) & is_wind)
-    if not alive.any():
-        return np.zeros(len(years))
-    if not alive.all():
-        time, speed = time[alive], speed[alive]
-    days, hours = hours_by_day(time)
+    if is_wind and (dead := _dead_calms(time, speed)).any():
+        if dead.all():
+            return np.zeros(len(years))
+        time, speed = time[~dead], speed[~dead]
+        by_day = hours_by_day(time)
+    days, hours = by_day
     whole = np.minimum(hours / min(np.quantile(hours, 0.9), _WHOLE_DAY), 1)
     observed = np.bincount(month_of(days * DAY) - first, whole, len(lengths)) / lengths
 
@@ -59,4 +64,5 @@ def _dead_calms(time: np.ndarray, speed: np.ndarray) -> np.ndarray:
     calm = speed == 0
     starts = starts_of(calm)
     ends = np.append(starts[1:], len(calm))
-    return calm & np.repeat(time[ends - 1] - time[starts] >= _DEAD, ends - starts)
+    dead = calm[starts] & (time[ends - 1] - time[starts] >= _DEAD)
+    return np.repeat(dead, ends - starts) if dead.any() else np.zeros(len(calm), dtype=bool)

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from ..defaults import DISJUNCT_METHODS
 from ..errors import check_choice
+from ..repeats import repeated, spread
 from ..stations.series import DAY, HOUR, month_bounds, starts_of
 
 GATEY, LARSEN_MANN, NONE = DISJUNCT_METHODS
@@ -32,21 +33,22 @@ _FITTED = (5.0, 32.5)  # m/s; beyond, the cubics pass 1 and run away
 
 @dataclass(frozen=True, eq=False)
 class Sampling:
-    """For each observation, how its month was sampled: the median ``step`` in hours, and the observations a day."""
+    """How each month was sampled: the median ``step`` in hours, and the observations a day."""
 
     step: np.ndarray
     per_day: np.ndarray
+    counts: np.ndarray  # of observations
 
     @classmethod
     def of(cls, time: np.ndarray) -> Sampling:
         if len(time) < 2:
-            return cls(np.full(len(time), 24.0), np.ones(len(time)))
+            return cls(np.full(len(time), 24.0), np.ones(len(time)), np.ones(len(time), dtype=int))
         bounds, gaps = np.unique(month_bounds(time)[1]), np.diff(time)
         counts, step = np.diff(bounds), _medians(np.append(gaps, gaps[-1]), bounds) / HOUR
         days = starts_of(time // DAY)
         per_day = _medians(np.diff(days, append=len(time)), np.searchsorted(days, bounds))
         step = np.where(step > 0.75, step.round(), step)  # reports come a few minutes early or late
-        return cls(np.repeat(step, counts), np.repeat(per_day, counts))
+        return cls(step, per_day, counts)
 
     @property
     def daytime(self) -> np.ndarray:
@@ -63,7 +65,10 @@ def _medians(values: np.ndarray, bounds: np.ndarray) -> np.ndarray:
     """Of each stretch between ``bounds``. In most, one value holds the majority, and nothing need be sorted."""
     counts = np.diff(bounds)
     medians = values[bounds[:-1] + counts // 2]
-    others = np.flatnonzero(values != np.repeat(medians, counts))
+    usual = np.sort(medians)[len(medians) // 2]
+    if 20 * np.count_nonzero(medians != usual) < len(medians):  # one value serves nearly all
+        medians = np.full_like(medians, usual)
+    others = np.flatnonzero(values != spread(medians, counts))
     unsettled = 2 * np.diff(np.searchsorted(others, bounds)) >= counts
     medians = medians.astype(float)
     for at in np.flatnonzero(unsettled).tolist():
@@ -98,12 +103,16 @@ def larsen_mann_factor(step: ArrayLike) -> np.ndarray:
 def disjunct_factors(speed: np.ndarray, sampling: Sampling, method: str) -> np.ndarray:
     """What each speed is divided by, should it be its month's highest."""
     check_choice("correction for disjunct sampling", method, DISJUNCT_METHODS)
-    factors, daytime = np.ones(len(speed)), sampling.daytime
-    if method == GATEY:
-        at = (daytime | (sampling.step > 1)) & (sampling.step < UNCORRECTED_STEP)
-        step = Sampling(sampling.step[at], sampling.per_day[at]).mean_step
-        factors[at] = gatey_factor(speed[at], step, daytime[at] & (step <= 24 / _LEAST_DAYTIME))
-    elif method == LARSEN_MANN:
-        at = sampling.step < UNCORRECTED_STEP
-        factors[at] = larsen_mann_factor(np.minimum(sampling.mean_step[at], UNCORRECTED_STEP))
+    step, daytime, counts = sampling.mean_step, sampling.daytime, sampling.counts
+    corrected = sampling.step < UNCORRECTED_STEP
+    if method == LARSEN_MANN:
+        return spread(np.where(corrected, larsen_mann_factor(np.minimum(step, UNCORRECTED_STEP)), 1), counts)
+    corrected &= daytime | (sampling.step > 1)
+    if method == NONE or not corrected.any():
+        return repeated(1.0, len(speed))
+    factors, at = np.ones(len(speed)), np.repeat(corrected, counts)
+    own = (
+        np.repeat(values[corrected], counts[corrected]) for values in (step, daytime & (step <= 24 / _LEAST_DAYTIME))
+    )
+    factors[at] = gatey_factor(speed[at], *own)
     return factors

@@ -54,15 +54,15 @@ class Sample:
 
 def extract(time: np.ndarray, values: np.ndarray, eligible: np.ndarray, years: Years, how: Extraction) -> Sample:
     """``eligible`` marks the values that may be taken, such as those of one kind of wind."""
-    separation, chosen = how.separation_hours * HOUR, np.where(eligible, values, -np.inf)
+    separation, chosen = how.separation_hours * HOUR, values if eligible.all() else np.where(eligible, values, -np.inf)
     if how.method in (YEARLY, MONTHLY):
         return _blocks(time, chosen, years, how)
     if how.method == STORMS:
         index = peaks.storm_peaks(time, values, eligible, separation)
     else:
         index = peaks.independent_peaks(time, chosen, separation)
-    index = index[years.complete[years.index[index]]]
-    rows, found = pd.DataFrame({"index": index, "year": years.index[index]}), values[index].astype(float)
+    index = index[years.complete[years.holding(index)]]
+    rows, found = pd.DataFrame({"index": index, "year": years.holding(index)}), values[index].astype(float)
     if how.method == R_LARGEST:
         rows["rank"] = pd.Series(found).groupby(rows.year).rank(method="first", ascending=False).astype(int)
         return Sample(rows[rows["rank"] <= how.largest].sort_values(["year", "rank"]), years.complete.sum(), found)
@@ -92,10 +92,11 @@ def whole_months(time: np.ndarray, years: Years, how: Extraction) -> np.ndarray:
 def _blocks(time: np.ndarray, values: np.ndarray, years: Years, how: Extraction) -> Sample:
     monthly = how.method == MONTHLY
     wanted = np.repeat(years.complete, 12) & whole_months(time, years, how) if monthly else years.complete
-    block = years.month if monthly else years.index
-    index, next_best = peaks.block_maxima(time, values, block, wanted, how.separation_hours * HOUR)
+    bounds = years.bounds if monthly else years.bounds[::12]
+    index, next_best = peaks.block_maxima(time, values, bounds, wanted, how.separation_hours * HOUR)
     number = np.flatnonzero(wanted)
-    rows = pd.DataFrame({"index": index[wanted], "year": number // 12 if monthly else number})
+    rows = {"index": index[wanted], "year": number // 12 if monthly else number}
     if monthly:
         rows["month"] = (number + how.start_month - 1) % 12 + 1
-    return Sample(rows.assign(runner_up=next_best[wanted]), len(number) / (12 if monthly else 1), np.empty(0))
+    rows["runner_up"] = next_best[wanted]
+    return Sample(pd.DataFrame(rows), len(number) / (12 if monthly else 1), np.empty(0))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -91,11 +92,11 @@ def _extremes(
     """A station's rows and, if they are ``drawn``, its samples by their captions."""
     name, status = record.station.station, record.status
     samples = _samples(record, winds, how, monitor) if status == OK else {}
-    rows = [row for kind, sample in samples.items() for row in _rows(record, sample, kind, winds).to_dict("records")]
+    rows = [row for kind, sample in samples.items() for row in _rows(record, sample, kind, winds)]
     if status == OK and not any(isinstance(row["time"], str) for row in rows):
         status = f"no {'such values' if winds in (ALL, APART) else winds.lower()} in its complete years"
     if status == OK:
-        index = np.concatenate([sample.rows["index"] for sample in samples.values()])
+        index = np.concatenate([sample.rows["index"].to_numpy() for sample in samples.values()])
         _report(record, samples, how, monitor)
         _report_factors(record, index[index >= 0], disjunct, monitor)
     else:
@@ -126,29 +127,34 @@ def _samples(record: Record, winds: str, how: Extraction, monitor: Monitor) -> d
 
 def sample_rows(time: np.ndarray, values: np.ndarray, years: Years, sample: Sample) -> pd.DataFrame:
     """The fields that any variable has. A block without a value has 0, and no time."""
-    index, year = sample.rows["index"].to_numpy(), sample.rows.year.to_numpy()
-    table = pd.DataFrame(
-        {
-            "year": years.year[year],
-            "time": np.where(index >= 0, iso_times(time[index]).astype(object), np.nan),
-            "speed": np.where(index >= 0, values[index], 0),
-            "complete": years.completeness[year].round(3),
-            **{name: sample.rows[name].to_numpy() for name in sample.rows.columns[2:]},
-        }
-    )
-    if np.isnan(sample.threshold):
-        return table
-    return table.assign(threshold=sample.threshold, years=round(sample.years, 3), events=len(table))
+    return pd.DataFrame(_columns(time, values, years, sample))
 
 
-def _rows(record: Record, sample: Sample, kind: str, winds: str) -> pd.DataFrame:
+def _columns(time: np.ndarray, values: np.ndarray, years: Years, sample: Sample) -> dict[str, np.ndarray]:
+    rows = {name: sample.rows[name].to_numpy() for name in sample.rows.columns}
+    index, year = rows.pop("index"), rows.pop("year")
+    table = {
+        "year": years.year[year],
+        "time": np.where(index >= 0, iso_times(time[index]).astype(object), np.nan),
+        "speed": np.where(index >= 0, values[index], 0),
+        "complete": years.completeness[year].round(3),
+        **rows,
+    }
+    if not np.isnan(sample.threshold):
+        shared = {"threshold": sample.threshold, "years": round(sample.years, 3), "events": len(index)}
+        table.update({name: np.full(len(index), value) for name, value in shared.items()})
+    return table
+
+
+def _rows(record: Record, sample: Sample, kind: str, winds: str) -> list[dict[str, object]]:
     index, standard = sample.rows["index"].to_numpy(), record.standard
-    table = sample_rows(record.series.time, record.speed, record.years, sample)
+    table = _columns(record.series.time, record.speed, record.years, sample)
     taken = replace(record, series=record.series.take(index))
     own = (taken.direction, taken.series.speed, standard.for_averaging[index], standard.for_sampling[index])
     for name, values in zip(("direction", "observed", "f_average", "f_disjunct"), own):
         table[name] = np.where(index >= 0, decimals(values), np.nan)
-    return table.assign(wind=CLIMATES[kind]) if winds == APART else table[index >= 0]
+    rows = [dict(zip(table, row)) for row in zip(*(values.tolist() for values in table.values()))]
+    return [{**row, "wind": CLIMATES[kind]} for row in rows] if winds == APART else list(compress(rows, index >= 0))
 
 
 def _report(record: Record, samples: Mapping[str, Sample], how: Extraction, monitor: Monitor) -> None:
@@ -163,14 +169,14 @@ def _report(record: Record, samples: Mapping[str, Sample], how: Extraction, moni
         if how.method in (STORMS, PEAKS):
             what = f"{len(sample.rows)} {CLIMATES.get(kind, 'independent')} peaks over {sample.threshold:.2f} m/s"
             monitor.info(f"{name}: {what}, {len(sample.rows) / sample.years:.1f} a year.")
-        calm = sample.rows.year[sample.rows["index"] < 0].unique()
+        calm = pd.unique(sample.rows.year.to_numpy()[sample.rows["index"].to_numpy() < 0])
         if calm.size and len(samples) == 1:
             monitor.warn(
                 f"{name} has no such winds in {listing(years.year[calm])}. A fit to the rest overstates how often they "
                 "occur; taking both kinds apart allows for that."
             )
     highest = int(speed.argmax())
-    if short[years.index[highest]] and speed[highest] > speed[~short[years.index]].max():
+    if short[years.holding(highest)] and speed[highest] > speed[~short[years.index]].max():
         monitor.warn(
             f"{name}: its highest speed, {speed[highest]:.1f} m/s at {iso_times(record.series.time[highest])}, falls "
             "in a year that is left out as incomplete."
@@ -196,7 +202,7 @@ def _report_factors(record: Record, index: np.ndarray, disjunct: str, monitor: M
         )
     if record.station.daily_maxima:
         return
-    year, sparse = years.year[years.index[index]], years.hours_a_day[years.index[index]] < HOURLY_PER_DAY
+    year, sparse = years.year[years.holding(index)], years.hours_a_day[years.holding(index)] < HOURLY_PER_DAY
     if (unmended := sparse & ((standard.step >= UNCORRECTED_STEP) | (disjunct == NONE))).any():
         monitor.warn(
             f"{name}: observed less often than hourly in {listing(np.unique(year[unmended]), 6)}. Those maxima are not "

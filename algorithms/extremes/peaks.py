@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import heapq
+import math
 
 import numpy as np
 import pandas as pd
@@ -13,17 +14,18 @@ _LULL = 10 * HOUR  # the running mean that finds lulls
 
 
 def block_maxima(
-    time: np.ndarray, values: np.ndarray, block: np.ndarray, wanted: np.ndarray, separation: float
+    time: np.ndarray, values: np.ndarray, bounds: np.ndarray, wanted: np.ndarray, separation: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """The index of each block's highest value (-1 if it has none), and the highest value that is independent of it.
 
-    Of two maxima in ``wanted`` blocks that lie too close, the lower gives way to its block's next.
+    Blocks lie between the indices ``bounds``. Of two maxima in ``wanted`` blocks that lie too close, the lower gives
+    way to its block's next.
     """
-    values, bounds = values.astype(float), np.searchsorted(block, np.arange(len(wanted) + 1))
+    values, edges = values.astype(float), bounds.tolist()
 
     def highest(number: int) -> int:
-        own = values[bounds[number] : bounds[number + 1]]
-        return int(bounds[number] + own.argmax()) if own.size and own.max() > -np.inf else -1
+        start, end = edges[number : number + 2]
+        return at if start < end and values[at := start + int(values[start:end].argmax())] > -np.inf else -1
 
     peaks = np.array([highest(number) for number in range(len(wanted))], dtype=int)
     waiting = [(-values[peaks[number]], number) for number in np.flatnonzero(wanted & (peaks >= 0)).tolist()]
@@ -32,9 +34,7 @@ def block_maxima(
         number = heapq.heappop(waiting)[1]
         at = peaks[number]
         if values[at] > -np.inf:
-            start, end = np.searchsorted(
-                time, np.ceil([time[at] - separation + 0.5, time[at] + separation]).astype(int)
-            )
+            start, end = time.searchsorted((math.ceil(time[at] - separation + 0.5), math.ceil(time[at] + separation)))
             values[start:end] = values[at] = -np.inf
         else:
             peaks[number] = highest(number)

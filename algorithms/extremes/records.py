@@ -79,11 +79,11 @@ def _on_record(
     monitor: Monitor,
 ) -> tuple[bool, T]:
     series = packed.open(skipped=("gust", "temperature", "alternative", "hour_mean"))
-    standard, valid = standardise(station, series, disjunct, averaging_factors), series.valid
-    minutes = np.unique(standard.averaging[valid & np.isnan(standard.for_averaging)]) / 60
+    series, standard, unknown = standardise(station, series, disjunct, averaging_factors)
+    minutes = unknown / 60
     unconverted = f"no factor for its {listing(f'{m:g}' for m in minutes)}-minute means (AVERAGING_FACTORS)"
     speed = series.speed * standard.factors
-    used = valid & (speed >= 0)
+    used = speed >= 0
     if not used.all():
         series, standard, speed = series.take(used), standard.take(used), speed[used]
     np.round(speed, 4, out=speed)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..defaults import REFERENCE_AVERAGING
 from ..errors import InputError
+from ..repeats import is_repeated, repeated, spread, taken
 from ..stations.series import HOUR, Series, Station, averaging_times
 from .disjunct import Sampling, disjunct_factors
 
@@ -19,7 +20,7 @@ _FACTOR_RANGE = (0.4, 2.0)
 @dataclass(frozen=True, eq=False)
 class Standard:
     """For each observation: its averaging time (s), its month's step (h), and the two factors that its speed is
-    multiplied by. The first is NaN where no factor is known for the averaging time.
+    multiplied by.
     """
 
     averaging: np.ndarray
@@ -32,27 +33,44 @@ class Standard:
         return self.for_averaging * self.for_sampling
 
     def take(self, index: np.ndarray) -> Standard:
-        return Standard(self.averaging[index], self.step[index], self.for_averaging[index], self.for_sampling[index])
+        return Standard(*taken((self.averaging, self.step, self.for_averaging, self.for_sampling), index))
 
 
-def standardise(station: Station, series: Series, disjunct: str, averaging_factors: Mapping[float, float]) -> Standard:
-    """``averaging_factors`` maps minutes to factors."""
+def standardise(
+    station: Station, series: Series, disjunct: str, averaging_factors: Mapping[float, float]
+) -> tuple[Series, Standard, np.ndarray]:
+    """The valid observations whose averaging time has a factor; their footing; and the averaging times that have none.
+
+    ``averaging_factors`` maps minutes to factors.
+    """
     check_factors(averaging_factors)
     averaging = averaging_times(station, series)
-    for_averaging = np.where(averaging == REFERENCE_AVERAGING, 1.0, np.nan)
-    others = np.flatnonzero(averaging != REFERENCE_AVERAGING)
-    for minutes, factor in averaging_factors.items():
-        for_averaging[others[np.abs(averaging[others] - 60 * minutes) < 0.5]] = factor
-    used = series.valid & ~np.isnan(for_averaging)
-    if station.daily_maxima:  # every mean of the day was seen
-        step = averaging[used].astype(float) / HOUR
-        sampling = Sampling(step, 24 / step)
+    if is_repeated(averaging):
+        for_averaging = repeated(_for_averaging(averaging[:1], averaging_factors), len(series))
     else:
-        sampling = Sampling.of(series.time[used])
-    steps, for_sampling = np.full(len(series), np.nan), np.ones(len(series))
-    steps[used] = sampling.step
-    for_sampling[used] = 1 / disjunct_factors(series.speed[used] * for_averaging[used], sampling, disjunct)
-    return Standard(averaging, steps, for_averaging, for_sampling)
+        for_averaging = _for_averaging(averaging, averaging_factors)
+    used, unknown = series.valid, np.empty(0, dtype=np.float32)
+    if np.isnan(for_averaging[: 1 if is_repeated(averaging) else None]).any():
+        unknown, used = np.unique(averaging[used & np.isnan(for_averaging)]), used & ~np.isnan(for_averaging)
+    if not used.all():
+        *columns, averaging, for_averaging = taken((*series.columns, averaging, for_averaging), used)
+        series = Series(*columns)
+    if station.daily_maxima:  # every mean of the day was seen
+        step = averaging.astype(float) / HOUR
+        sampling = Sampling(step, 24 / step, np.ones(len(step), dtype=int))
+    else:
+        sampling = Sampling.of(series.time)
+    for_sampling = 1 / disjunct_factors(series.speed * for_averaging, sampling, disjunct)
+    return series, Standard(averaging, spread(sampling.step, sampling.counts), for_averaging, for_sampling), unknown
+
+
+def _for_averaging(averaging: np.ndarray, factors: Mapping[float, float]) -> np.ndarray:
+    """NaN where none is known."""
+    found = np.where(averaging == REFERENCE_AVERAGING, 1.0, np.nan)
+    others = np.flatnonzero(averaging != REFERENCE_AVERAGING)
+    for minutes, factor in factors.items():
+        found[others[np.abs(averaging[others] - 60 * minutes) < 0.5]] = factor
+    return found
 
 
 def check_factors(factors: Mapping[float, float]) -> None:

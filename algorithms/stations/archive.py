@@ -13,6 +13,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
+
 from .. import geopackage
 from ..about import VERSION
 from ..defaults import REFERENCE_HEIGHT
@@ -88,7 +90,7 @@ class Archive:
             raise InputError(f"The archive {self.path.name} has no stations, or its filter leaves none. Check both.")
 
     def series(self, station: str) -> Series:
-        return self.packed(station).open()
+        return Series(*(np.require(column, requirements="W") for column in self.packed(station).open().columns))
 
     def packed(self, station: str) -> blocks.Packed:
         with self._connect() as db:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import InputError
-from .series import OPTIONAL_COLUMNS, Series
+from .series import OPTIONAL_COLUMNS, Series, blank, is_blank
 
 _TYPES = {"time": "<i8", "speed": "<f4", "direction": "<f4", "gust": "<f4", "flags": "<u4"}
 _TYPES.update(dict.fromkeys(OPTIONAL_COLUMNS, "<f4"))
@@ -27,34 +27,43 @@ def pack(series: Series, unchanged: Mapping[str, bytes] | None = None) -> dict[s
             blocks[name] = unchanged[name]
             continue
         values = np.diff(series.time, prepend=0) if name == "time" else getattr(series, name)
-        if name in OPTIONAL_COLUMNS and np.isnan(values).all():
+        if name in OPTIONAL_COLUMNS and is_blank(values):
             continue
         planes = np.ascontiguousarray(values, dtype).view(np.uint8).reshape(-1, np.dtype(dtype).itemsize).T.copy()
         deflater = zlib.compressobj(1, strategy=zlib.Z_RLE if dtype == "<f4" else zlib.Z_DEFAULT_STRATEGY)
-        blocks[name] = deflater.compress(planes.tobytes()) + deflater.flush()
+        blocks[name] = deflater.compress(planes.data) + deflater.flush()
     return blocks
 
 
 def unpack(blocks: Mapping[str, bytes], skipped: Collection[str] = ()) -> Series:
     """The reverse of ``pack``. Damage raises ``ValueError``: zlib checks each block's sum.
 
-    Columns of floats that are ``skipped`` come as NaN.
+    Columns of floats that are ``skipped`` or absent come as read-only NaN.
     """
     columns: dict[str, np.ndarray] = {}
     try:
         for name, dtype in _TYPES.items():
             if name in skipped or (name in OPTIONAL_COLUMNS and name not in blocks):
-                columns[name] = np.full(len(columns["time"]), np.nan, np.float32)
+                columns[name] = blank(len(columns["time"]))
                 continue
             width = np.dtype(dtype).itemsize
             data = zlib.decompress(blocks[name], bufsize=max(width * len(columns.get("time", ())), 2**20))
-            columns[name] = np.stack(list(np.frombuffer(data, np.uint8).reshape(width, -1)), axis=1).view(dtype).ravel()
+            columns[name] = _interleaved(np.frombuffer(data, np.uint8).reshape(width, -1)).view(dtype).ravel()
     except (KeyError, zlib.error) as error:
         raise ValueError(f"a column is missing or damaged: {error}") from error
     if len({len(values) for values in columns.values()}) > 1:
         raise ValueError("its columns differ in length")
     np.cumsum(columns["time"], out=columns["time"])
     return Series(**columns)
+
+
+def _interleaved(planes: np.ndarray) -> np.ndarray:
+    """The transpose, a plane at a time. Many hold only zeros."""
+    values = np.zeros(planes.shape[::-1], np.uint8)
+    for at, plane in enumerate(planes):
+        if np.count_nonzero(plane):
+            values[:, at] = plane
+    return values
 
 
 @dataclass(frozen=True, eq=False)

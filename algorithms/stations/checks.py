@@ -113,19 +113,19 @@ def spikes(series: Series, storms_nearby: Series | None = None) -> tuple[np.ndar
     reports the test alone rejects the peaks of real storms, such as 24 m/s at Wijdenes on 2018-01-18.
     """
     failed, untested = np.zeros((2, len(series)), dtype=bool)
-    valid = series.valid
-    time, speed = series.time[valid], series.speed[valid].astype(float)
+    time, speed = series.winds
+    speed = speed.astype(float)
     candidates = _candidates(time, speed)
     if not candidates.size:
         return failed, untested
-    index = np.flatnonzero(valid)
+    index = np.flatnonzero(series.valid)
     candidates = candidates[~in_squally_weather(series, time[candidates])]
     candidates = candidates[~_confirmed(time, speed, series.gust[index[candidates]], candidates, storms_nearby)]
     per_day = _observations_per_day(time, candidates)
     for at, count in zip(candidates, per_day):
         cadence = next((row for row in _CADENCES if count >= row.least_per_day), _SPARSE)
-        start = np.searchsorted(time, time[at] - cadence.hours_before * HOUR)
-        end = np.searchsorted(time, time[at] + cadence.hours_after * HOUR, side="right")
+        start = np.searchsorted(time, time[at] - int(cadence.hours_before * HOUR))
+        end = np.searchsorted(time, time[at] + int(cadence.hours_after * HOUR), side="right")
         others = np.r_[start:at, at + 1 : end]
         if _stands_out(time[others] - time[at], speed[at] - speed[others], cadence):
             (failed if end - start >= cadence.least_in_window else untested)[index[at]] = True
@@ -193,4 +193,8 @@ def near(time: np.ndarray, events: np.ndarray, reach: int) -> np.ndarray:
     """Whether one of the rising ``events`` lies within ``reach`` of each time."""
     if not len(events):
         return np.zeros(len(time), dtype=bool)
+    if len(time) > 4 * len(events) and not np.any(time[1:] < time[:-1]):  # then it is quicker to look the events up
+        starts, ends = np.searchsorted(time, events - reach), np.searchsorted(time, events + reach, side="right")
+        edges = np.column_stack([np.maximum(starts, np.r_[0, ends[:-1]]), ends]).ravel()
+        return np.repeat(np.arange(len(edges) + 1) % 2 == 1, np.diff(edges, prepend=0, append=len(time)))
     return np.searchsorted(events, time + reach, side="right") > np.searchsorted(events, time - reach)

@@ -36,16 +36,17 @@ class Days:
 
 
 def daily_highest(series: Series) -> Days:
-    valid = series.valid
-    day = series.time[valid] // DAY
-    starts = starts_of(day)
-    return _days(day[starts], np.maximum.reduceat(series.speed[valid], starts))
+    time, speed = series.winds
+    starts = starts_of(time // DAY)
+    return _days(time[starts] // DAY, np.maximum.reduceat(speed, starts))
 
 
 def daily_mean(series: Series) -> Days:
     """Freed of the daily cycle, so that a change from daytime to round-the-clock reports is no change of wind."""
-    valid = series.valid & (series.speed >= 0)
-    time, speed = series.time[valid], series.speed[valid].astype(float)
+    time, speed = series.winds
+    if (negative := speed < 0).any():
+        time, speed = time[~negative], speed[~negative]
+    speed = speed.astype(float)
     day = time // DAY
     starts = starts_of(day)
     counts = np.diff(starts, append=len(day))
@@ -76,7 +77,7 @@ def correlation(a: np.ndarray, b: np.ndarray, least: int) -> float:
     pair = np.array([a, b], dtype=float)
     if count < len(gaps):
         pair = pair.compress(~gaps, axis=1)
-    pair -= pair.mean(axis=1, keepdims=True)
+    pair -= np.add.reduce(pair, axis=1, keepdims=True) / count
     (first, shared), (_, second) = np.einsum("ik,jk->ij", pair, pair)
     return float(shared / spread) if (spread := math.sqrt(first * second)) > 1e-9 else math.nan
 
@@ -101,7 +102,7 @@ class Network:
         """The part that holds a station and its nearest."""
         part = Network()
         if station.station in self.days:
-            for other in (station, *(other for other, _ in islice(self._points.nearest(station, math.inf), count))):
+            for other in (station, *(other for other, _ in self._points.nearest(station, math.inf, count))):
                 part.add(other, self.days[other.station])
         return part
 
@@ -116,11 +117,13 @@ class Points:
     def add(self, station: Station) -> None:
         self._stations.append(station)
 
-    def nearest(self, station: Station, reach: float) -> Iterator[tuple[Station, float]]:
-        """The others within ``reach`` m, nearest first, with their distances."""
+    def nearest(self, station: Station, reach: float, most: int | None = None) -> Iterator[tuple[Station, float]]:
+        """The ``most`` others within ``reach`` m, nearest first, with their distances."""
         if len(self._points) != len(self._stations):
             self._points = geocentric([each.lon for each in self._stations], [each.lat for each in self._stations])
         away = np.linalg.norm(self._points - geocentric(station.lon, station.lat), axis=1)
-        for at in np.argsort(away, kind="stable")[: np.count_nonzero(away <= reach)]:
-            if self._stations[at].station != station.station:
-                yield self._stations[at], float(away[at])
+        if most is not None and most + 1 < len(away):
+            reach = min(reach, np.partition(away, most)[most])
+        within = np.flatnonzero(away <= reach)
+        found = ((self._stations[at], float(away[at])) for at in within[np.argsort(away[within], kind="stable")])
+        return islice((pair for pair in found if pair[0].station != station.station), most)

@@ -31,17 +31,17 @@ class Entry:
         """``unchanged`` holds blocks that need not be made again."""
         if np.any(series.time[1:] <= series.time[:-1]):
             raise InputError(f"The times of station {station.station} do not rise. Sort them, and remove repeats.")
-        valid = series.valid
+        time, speed = series.winds
         first, last = map(str, iso_times(series.time[[0, -1]])) if len(series) else (None, None)
         return cls(
             station,
             len(series) - int(np.count_nonzero(np.isnan(series.speed))),
-            float(decimals(series.speed[valid].max())) if valid.any() else None,
+            float(decimals(speed.max())) if speed.size else None,
             first,
             last,
             series.step,
             int(np.count_nonzero(series.rejected)),
             int(np.count_nonzero(series.has(Flag.THUNDER))),
-            station_class(series.time[valid], station.daily_maxima),
+            station_class(time, station.daily_maxima),
             pack(series, unchanged),
         )

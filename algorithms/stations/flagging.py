@@ -9,7 +9,7 @@ import numpy as np
 from ..defaults import MAX_GUST, MAX_SPEED, STILL_HOURS
 from . import checks, hourly, leaps, neighbours, stillness, thunder
 from .neighbours import Surroundings
-from .series import REJECTED, Flag, Series
+from .series import REJECTED, Flag, Series, Settled, is_blank
 
 # A second run decides these afresh. What the source said, and what was unreadable at import, stays flagged.
 _REDONE = (
@@ -44,11 +44,13 @@ def check_series(
     """
 
     def judged(unchecked: Series) -> Series:
-        flags = unchecked.flags.copy()
-        checked = replace(unchecked, flags=flags)
+        checked = Settled(*unchecked.columns)
 
         def mark(where: np.ndarray, flag: Flag) -> None:
-            flags[np.flatnonzero(where)] |= np.uint32(flag)
+            nonlocal checked
+            if where.any():
+                checked = replace(checked, flags=checked.flags.copy())
+                checked.flags[np.flatnonzero(where)] |= np.uint32(flag)
 
         mark(checks.impossible_speeds(checked, max_speed), Flag.SPEED_LIMIT)
         mark(checks.impossible_directions(checked), Flag.BAD_DIRECTION)
@@ -72,13 +74,14 @@ def check_series(
 
     reported = _as_reported(series)
     series = judged(reported)
-    doubted = np.isfinite(series.alternative)
-    if doubted.any():
-        doubted &= series.rejected & ~series.has(Flag.FALSE_CALM | Flag.STUCK)
+    doubted = np.zeros(0, dtype=bool)
+    if not is_blank(series.alternative):
+        doubted = np.isfinite(series.alternative) & series.rejected & ~series.has(Flag.FALSE_CALM | Flag.STUCK)
     if doubted.any():
         tried = judged(_exchanged(reported, doubted))
         passed = doubted & ~tried.rejected & ~tried.has(Flag.UNTESTED_SPIKE)
         series = judged(_exchanged(reported, passed))
+    series = Series(*series.columns)
     series.flags[checks.impossible_gusts(series, max_gust)] |= np.uint32(Flag.BAD_GUST)
     if detect_thunder and not daily_maxima:
         series.flags[thunder.looks_like_thunder(series) & thunder.unreported(series)] |= np.uint32(
@@ -90,8 +93,11 @@ def check_series(
 
 def _as_reported(series: Series) -> Series:
     flags = series.flags & ~np.uint32(_REDONE)
+    reported = replace(series, flags=flags)
+    if not np.bitwise_or.reduce(flags) & int(Flag.BAD_GUST | Flag.RECOVERED):
+        return reported
     flags[series.has(Flag.BAD_GUST) & ~np.isnan(series.gust)] &= ~np.uint32(Flag.BAD_GUST)
-    return _exchanged(replace(series, flags=flags), series.has(Flag.RECOVERED) & np.isfinite(series.alternative))
+    return _exchanged(reported, series.has(Flag.RECOVERED) & np.isfinite(series.alternative))
 
 
 def _exchanged(series: Series, where: np.ndarray) -> Series:

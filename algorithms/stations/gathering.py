@@ -16,7 +16,7 @@ from ..delimited import decode
 from ..errors import InputError
 from ..executor import in_parallel
 from ..monitor import Monitor, listing
-from . import blocks, readers, sources
+from . import blocks, merging, readers, sources
 from .readers import TableOptions, dwd
 from .readers.reading import Reading, Record
 from .series import DAY, Station, starts_of
@@ -24,13 +24,17 @@ from .series import DAY, Station, starts_of
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """A ``Record`` whose series is parked under ``number``. ``days`` counts those with a speed."""
+    """A ``Record`` whose series is parked under ``number``. ``days`` counts those with a speed.
+
+    One that is ``merged`` has no empty rows, and its times rise.
+    """
 
     number: int
     station: Station
     faults: Mapping[str, str]
     places: pd.DataFrame | None
     days: int
+    merged: bool = False
 
 
 _Parts = list[tuple[Part, dict[str, bytes]]]
@@ -123,10 +127,12 @@ def _reading(source: sources.Source, unit: str, options: TableOptions, monitor: 
 
 
 def _part(record: Record) -> tuple[Part, dict[str, bytes]]:
-    series = record.series
+    from_dwd = record.station.source == dwd.SOURCE  # its times are not yet in UTC
+    series = record.series if from_dwd else merging.without_empty(record.series)
     day = series.time[~np.isnan(series.speed)] // DAY
     days = len(pd.unique(day[starts_of(day)]))
-    return Part(0, record.station, record.faults, record.places, days), blocks.pack(series)
+    merged = not from_dwd and merging.rises(series)
+    return Part(0, record.station, record.faults, record.places, days, merged), blocks.pack(series)
 
 
 class _Quiet(Monitor):

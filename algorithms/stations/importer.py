@@ -21,7 +21,7 @@ from ..files import PathLike
 from ..monitor import LOG, Monitor, listing
 from . import merging, sites
 from .archive import Step, write_archive
-from .blocks import Packed
+from .blocks import SPEED_ONLY, Packed
 from .entry import Entry
 from .gathering import Gathering
 from .identities import Identity, identify
@@ -99,7 +99,8 @@ def _whole(
 ) -> tuple[Entry, dict[str, str]]:
     """The station as its own files describe it, and the faults in that description."""
     identity, packed = item
-    opened = [each.open() for each in packed]
+    finished = len(packed) == 1 and identity.parts[0].merged  # then most of its blocks are stored unread
+    opened = [each.open(skipped=SPEED_ONLY if finished else ()) for each in packed]
     station, faults = sites.combine([part.station for part in identity.parts])
     faults = {**faults, **{name: fault for part in identity.parts for name, fault in part.faults.items()}}
     pieces: list[Series] = []
@@ -120,7 +121,8 @@ def _whole(
             faults["lon"] = (
                 f"more than one position ({station.lon:g}, {station.lat:g} and {reported.lon:g}, {reported.lat:g})"
             )
-    series = merging.merge(station.station, pieces[0] if len(pieces) == 1 else Series.joined(pieces), monitor)
+    series = pieces[0] if len(pieces) == 1 else Series.joined(pieces)
+    series = series if finished else merging.merge(station.station, series, monitor)
     station, series = merging.with_usual_averaging(station, series, monitor)
     return Entry.of(station, series, packed[0].unchanged(opened[0], series)), faults
 

@@ -21,8 +21,8 @@ def abrupt(series: Series, storms_nearby: Series | None, daily_maxima: bool) -> 
     confirm it. A run that is above its own gusts need only be 7.7 m/s above those speeds, and nothing excuses it.
     """
     rejected, sudden = np.zeros((2, len(series)), dtype=bool)
-    valid = series.valid
-    index, time, speed, gust = np.flatnonzero(valid), series.time[valid], series.speed[valid], series.gust[valid]
+    time, speed = series.winds
+    index, gust = np.flatnonzero(series.valid), series.gust[series.valid]
     reach = 2 * DAY if daily_maxima else _ADJACENT
     for run, beside in _runs(time, speed, checks.gust_contradicts(speed, gust), reach, 0):
         leaps = min(speed[run][0], speed[run][-1]) > beside.max() + checks.SPIKE_ABOVE_WINDOW

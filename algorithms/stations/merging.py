@@ -11,15 +11,23 @@ from ..monitor import Monitor
 from .series import Flag, Series, Station, averaging_times, starts_of
 
 
+def without_empty(series: Series) -> Series:
+    empty = np.isnan(series.speed) & np.isnan(series.gust) & (series.flags == 0)
+    return series.take(~empty) if empty.any() else series
+
+
+def rises(series: Series) -> bool:
+    return bool(np.all(series.time[1:] > series.time[:-1]))
+
+
 def merge(station: str, series: Series, monitor: Monitor) -> Series:
     """One observation for each time, in order.
 
     Where rows disagree, a speed that is impossible, or that its source doubts, gives way. Otherwise the
     higher stands: it is the safe side.
     """
-    if (empty := np.isnan(series.speed) & np.isnan(series.gust) & (series.flags == 0)).any():
-        series = series.take(~empty)
-    if np.all(np.diff(series.time) > 0):
+    series = without_empty(series)
+    if rises(series):
         return series
     doubt = np.isnan(series.speed) * 4 + (series.rejected | (series.speed > MAX_SPEED)) * 2 + series.has(Flag.SUSPECT)
     series = series.take(np.lexsort((np.isnan(series.direction), -series.speed, doubt, series.time)))

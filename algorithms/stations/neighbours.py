@@ -7,6 +7,7 @@ from itertools import islice
 
 import numpy as np
 
+from ..screening import upper_quantile
 from . import checks
 from .daily import Days, Network, correlation
 from .series import DAY, Series, Station, starts_of
@@ -18,6 +19,7 @@ UNLIKE, REFUTED = 2.0, 3.0  # times the highest of the neighbours
 LASTING, LASTING_DAYS = 1.6, 5  # times their median, for this many days on end
 USUAL_LEVELS = (0.56, 1.8)
 _MOST = 12
+_BETTER = 0.05  # in correlation, to point to another place
 CONSULTED = 60  # the nearest stations; no check here looks further
 
 
@@ -50,7 +52,7 @@ def surroundings(station: Station, network: Network) -> Surroundings | None:
         if np.count_nonzero(both) < LEAST_DAYS:
             continue
         # Capped, so that the errors that are looked for spoil neither the correlation nor the scale.
-        strong = [np.quantile(days[both], 0.95) for days in (own.values, values)]
+        strong = [upper_quantile(days[both], 0.95) for days in (own.values, values)]
         capped = [np.minimum(days, 1.3 * level) for days, level in zip((own.values, values), strong)]
         if min(strong) > 0 and correlation(capped[0], capped[1], LEAST_DAYS) >= LEAST_CORRELATION:
             rows.append(values * strong[0] / strong[1])
@@ -63,8 +65,16 @@ def surroundings(station: Station, network: Network) -> Surroundings | None:
     highest = np.fmax.reduce([top[:-2], top[1:-1], top[2:]])
     count = np.sum(~np.isnan(rows), axis=0)
     ordered = np.sort(rows, axis=0)  # NaN goes last
-    middle, windy = np.take_along_axis(ordered, count[None] // 2, axis=0)[0], float(np.nanquantile(own.values, 0.9))
+    middle, windy = ordered[count // 2, np.arange(len(count))], float(np.nanquantile(own.values, 0.9))
     return Surroundings(own, count, ordered[0], middle, highest, windy, float(np.median(levels)))
+
+
+def may_object(around: Surroundings) -> bool:
+    """From the station's daily maxima alone. If not, ``unlike`` finds nothing among the speeds that gave those."""
+    own = around.own.values
+    high = (own > around.windy) & ((own > UNLIKE * around.highest) | _lasting(around))
+    low = (around.lowest > around.windy) & (REFUTED * own < around.lowest)
+    return bool(np.any((high | low) & (around.count >= 2)))
 
 
 def unlike(series: Series, around: Surroundings) -> tuple[np.ndarray, np.ndarray]:
@@ -123,16 +133,20 @@ def misplacement(station: Station, network: Network) -> str:
     own = network.days.get(station.station)
     if own is None:
         return ""
-    others = [
+    compared = (
         (other, away, value)
         for other, away in islice(network.nearest(station, np.inf), CONSULTED)
         if not np.isnan(value := correlation(own.values, network.days[other].like(own), 365))
-    ]
+    )
+    others = list(islice(compared, 3))
+    if len(others) < 3 or np.median([row[2] for row in others]) + _BETTER > 1 + 1e-9:  # none could do better
+        return ""
+    others += compared
     if len(others) < 6:
         return ""
     best = sorted(others, key=lambda other: -other[2])[:3]
     (near, near_value), (far, far_value) = (np.median([row[1:] for row in rows], axis=0) for rows in (others[:3], best))
-    if far_value < 0.8 or far_value < near_value + 0.05 or far < max(near + 75_000, 1.5 * near):
+    if far_value < 0.8 or far_value < near_value + _BETTER or far < max(near + 75_000, 1.5 * near):
         return ""
     return (
         f"its winds follow those of {', '.join(row[0] for row in best)}, some {far / 1000:.0f} km away (correlation "

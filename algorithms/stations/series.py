@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..defaults import MEASURED, OK, REFERENCE_AVERAGING, REFERENCE_HEIGHT
+from ..repeats import is_repeated, repeated, taken
 
 HOUR = 3600
 DAY = 24 * HOUR
@@ -146,8 +147,12 @@ class Series:
     def __len__(self) -> int:
         return len(self.time)
 
+    @property
+    def columns(self) -> list[np.ndarray]:
+        return [getattr(self, name) for name in COLUMNS]
+
     def take(self, index: np.ndarray | slice) -> Series:
-        return Series(*(getattr(self, name)[index] for name in COLUMNS))
+        return Series(*taken(self.columns, index))
 
     def has(self, flags: int) -> np.ndarray:
         return (self.flags & np.uint32(flags)) != 0
@@ -169,6 +174,12 @@ class Series:
         return np.isfinite(self.speed) & ~self._has_or_is_rejected(_SET_ASIDE)
 
     @property
+    def winds(self) -> tuple[np.ndarray, np.ndarray]:
+        """The times and speeds that are valid."""
+        valid = self.valid
+        return self.time[valid], self.speed[valid]
+
+    @property
     def directed(self) -> np.ndarray:
         """Which directions can be used."""
         return (self.direction >= 0) & (self.direction <= 360) & ~self.has(Flag.STUCK_VANE)
@@ -183,12 +194,45 @@ class Series:
         return int(guess if 2 * np.count_nonzero(gaps == guess) > len(gaps) else np.median(gaps))
 
 
+class Settled(Series):
+    """A series whose arrays nothing will change, so that it can remember which are valid. ``replace`` forgets that."""
+
+    @property
+    def valid(self) -> np.ndarray:
+        if "_valid" not in vars(self):  # cached_property would lock other threads out
+            vars(self)["_valid"] = _read_only(super().valid)
+        return vars(self)["_valid"]
+
+    @property
+    def winds(self) -> tuple[np.ndarray, np.ndarray]:
+        if "_winds" not in vars(self):
+            both = (self.time[:], self.speed[:]) if self.valid.all() else super().winds
+            vars(self)["_winds"] = tuple(map(_read_only, both))
+        return vars(self)["_winds"]
+
+
+def _read_only(values: np.ndarray) -> np.ndarray:
+    values.flags.writeable = False
+    return values
+
+
 COLUMNS = tuple(column.name for column in fields(Series))
 OPTIONAL_COLUMNS = ("temperature", "alternative", "averaging", "hour_mean")
 
 
+def blank(count: int) -> np.ndarray:
+    """A read-only column of NaN."""
+    return repeated(np.float32("nan"), count)
+
+
+def is_blank(column: np.ndarray) -> bool:
+    return bool(np.isnan(column[:1]).all() and (is_repeated(column) or np.isnan(column).all()))
+
+
 def averaging_times(station: Station, series: Series) -> np.ndarray:
     """That of each observation, s."""
+    if is_blank(series.averaging):
+        return repeated(np.float32(station.averaging), len(series))
     return np.where(np.isnan(series.averaging), np.float32(station.averaging), series.averaging)
 
 
@@ -204,7 +248,7 @@ def month_of(time: np.ndarray) -> np.ndarray:
         time.ndim == 1
         and time.size > _MANY
         and not np.any(time[1:] < time[:-1])
-        and time[-1] - time[0] < time.size * DAY
+        and time[-1] - time[0] < 4 * time.size * DAY
     ):
         months, bounds = month_bounds(time)
         return np.repeat(months, np.diff(bounds))
@@ -228,7 +272,9 @@ def month_bounds(time: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def starts_of(values: np.ndarray) -> np.ndarray:
     """The index at which each run of equal values starts."""
-    return np.flatnonzero(np.r_[True, values[1:] != values[:-1]][: len(values)])
+    changes = np.ones(len(values), dtype=bool)
+    changes[1:] = values[1:] != values[:-1]
+    return np.flatnonzero(changes)
 
 
 def iso_times(time: ArrayLike) -> np.ndarray:

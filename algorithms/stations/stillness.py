@@ -47,7 +47,7 @@ def _may_last(time: np.ndarray, values: np.ndarray, among: np.ndarray, hours: fl
     many, lag = same, 1
     while lag < window:
         many, lag = many[lag:] & many[:-lag], 2 * lag
-    at = np.flatnonzero(same & (np.diff(time) * window >= hours * HOUR - 1))
+    at = np.flatnonzero(same & (np.diff(time) >= int(min(np.ceil((hours * HOUR - 1) / window), 2**62))))
     if many.any() or at.size * window > len(time):
         return True
     padded, reach = np.pad(same, window), np.arange(window)
@@ -61,7 +61,7 @@ def false_calms(series: Series, hours: float, daily_maxima: bool = False) -> np.
     if daily_maxima:
         return series.valid & (series.speed == 0)
     false, valid = np.zeros(len(series), dtype=bool), series.valid
-    time, speed = series.time[valid], series.speed[valid]
+    time, speed = series.winds
     if not _may_last(time, speed, speed == 0, hours):
         return false
     runs = _Runs(time, speed)
@@ -79,7 +79,7 @@ def false_calms(series: Series, hours: float, daily_maxima: bool = False) -> np.
 def stuck_speeds(series: Series, hours: float) -> np.ndarray:
     """One speed above zero for ``hours`` or more. The first of them stays if it follows from the speed before."""
     stuck, valid = np.zeros(len(series), dtype=bool), series.valid
-    time, speed = series.time[valid], series.speed[valid]
+    time, speed = series.winds
     if not _may_last(time, speed, speed > 0, hours):
         return stuck
     runs, index = _Runs(time, speed), np.flatnonzero(valid)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-import pandas as pd
 
 from ..monitor import Monitor, listing
 from . import checks, thunder
@@ -66,29 +65,28 @@ def notes_on(station: Station, series: Series, spike_test: bool, detect_thunder:
     return notes + ["lapsed"] * bool(thunder.unreported(series).any())
 
 
-def flagged_rows(station: Station, series: Series, listed: list[Flag]) -> pd.DataFrame:
+def flagged_rows(station: Station, series: Series, listed: list[Flag]) -> dict[str, np.ndarray]:
+    """By column."""
     series = series.take(np.flatnonzero(series.has(sum(listed))))
     rows, kinds = np.nonzero(np.column_stack([series.has(flag) for flag in listed]))
     hits = series.take(rows)
-    return pd.DataFrame(
-        {
-            "station": np.full(len(rows), station.station, dtype=object),
-            "time": iso_times(hits.time).astype(object),
-            "speed": decimals(hits.speed),
-            "direction": decimals(hits.direction),
-            "gust": decimals(hits.gust),
-            "reason": np.array([REASONS[flag] for flag in listed], dtype=object)[kinds],
-            "rejected": hits.rejected.astype(np.int64),
-            "lon": station.lon,
-            "lat": station.lat,
-        }
-    )
+    return {
+        "station": np.repeat(np.array([station.station], dtype=object), len(rows)),
+        "time": iso_times(hits.time).astype(object),
+        "speed": decimals(hits.speed),
+        "direction": decimals(hits.direction),
+        "gust": decimals(hits.gust),
+        "reason": np.array([REASONS[flag] for flag in listed], dtype=object)[kinds],
+        "rejected": hits.rejected.astype(np.int64),
+        "lon": np.full(len(rows), station.lon),
+        "lat": np.full(len(rows), station.lat),
+    }
 
 
 def report(station: Station, series: Series, monitor: Monitor) -> None:
     flagged, valid = series.take(np.flatnonzero(series.flags != 0)), series.valid
     counts = {reason: int(flagged.has(flag).sum()) for flag, reason in REASONS.items()}
-    time, speed = series.time[valid], series.speed[valid]
+    time, speed = series.winds
     if found := "; ".join(f"{reason}: {count}" for reason, count in counts.items() if count):
         monitor.info(f"Station {station.station}: {found}.")
     if (extra := flagged.speed[flagged.has(Flag.OFF_HOUR)]).size:

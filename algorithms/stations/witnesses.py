@@ -20,11 +20,11 @@ Storms = tuple[np.ndarray, np.ndarray]  # times and speeds
 
 def storms_of(station: Station, checked: Series) -> Storms | None:
     """The strongest half percent of a station's valid speeds."""
-    valid = checked.valid
-    if not valid.any() or station.daily_maxima or math.isnan(station.lon):
+    time, speed = checked.winds
+    if not speed.size or station.daily_maxima or math.isnan(station.lon):
         return None
-    stormy = np.flatnonzero(valid & (checked.speed > upper_quantile(checked.speed[valid], STORMY)))
-    return checked.time[stormy], checked.speed[stormy]
+    stormy = np.flatnonzero(speed > upper_quantile(speed, STORMY))
+    return time[stormy], speed[stormy]
 
 
 class Witnesses:

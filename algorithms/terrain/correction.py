@@ -107,14 +107,15 @@ def _factors_of(station: Station, period: Period, by_site: _BySite, what: str) -
         period = replace(period, site=station.station, lon=station.lon, lat=station.lat)
     if (rows := by_site.get(period.site)) is None:
         raise _Uncorrectable(f"it has no {what}")
-    lacking = rows[rows.factor.isna()]
-    if len(lacking):
+    factor = rows.factor.to_numpy()
+    if np.isnan(factor).any():
+        lacking = rows[np.isnan(factor)]
         where = "" if len(lacking) == len(rows) else f" in sector {listing(f'{s:g}°' for s in lacking.sector)}"
         reason = lacking.status.iloc[0]
         raise _Uncorrectable(f"{'no factor' if reason in ('', OK) else reason}{where}")
-    if not np.allclose(rows.sector, np.arange(len(rows)) * 360 / len(rows), atol=0.01):
+    if not np.allclose(rows.sector.to_numpy(), np.arange(len(rows)) * 360 / len(rows), atol=0.01):
         raise _Uncorrectable("its sectors do not divide the circle evenly from 0°")
-    if not rows.factor.between(*_FACTOR_RANGE).all():
+    if factor.min() < _FACTOR_RANGE[0] or factor.max() > _FACTOR_RANGE[1]:
         raise _Uncorrectable(f"a factor is outside {_FACTOR_RANGE[0]:g} to {_FACTOR_RANGE[1]:g}")
     first = rows.iloc[0]
     if abs(first.height - period.height) > SAME_HEIGHT and not station.height_assumed:
@@ -125,7 +126,7 @@ def _factors_of(station: Station, period: Period, by_site: _BySite, what: str) -
     away = distance(period.lon, period.lat, first.lon, first.lat)
     if away > SAME_PLACE:
         raise _Uncorrectable(f"its {what} are for a place {away / 1000:.1f} km away")
-    return rows.factor.to_numpy()
+    return factor
 
 
 def _corrected(station: Station, series: Series, tables: Mapping[str, _BySite], monitor: Monitor) -> Series:
@@ -169,7 +170,8 @@ def _divided(series: Series, factors: Sequence[np.ndarray]) -> Series:
 
 def _report(station: Station, measured: Series, series: Series, monitor: Monitor) -> None:
     valid = series.valid
-    if not valid.any():
+    guessed = series.speed[series.has(Flag.MEAN_FACTOR) & valid]
+    if not guessed.size and not (station.height_assumed and valid.any()):
         return
     before, after = (upper_quantile(speeds[valid], _STRONG) for speeds in (measured.speed, series.speed))
     if station.height_assumed and after < (1 - _LARGE_REDUCTION) * before:
@@ -177,7 +179,6 @@ def _report(station: Station, measured: Series, series: Series, monitor: Monitor
             f"Station {station.station}: its strong winds are lowered by {1 - after / before:.0%}, for a height that "
             "is only assumed. Beside water the model may correct too much, so compare its result with its neighbours'."
         )
-    guessed = series.speed[series.has(Flag.MEAN_FACTOR) & valid]
     if guessed.size and guessed.max() >= after:
         monitor.warn(
             f"Station {station.station}: {guessed.size} speeds, up to {guessed.max():.1f} m/s, have no direction. "

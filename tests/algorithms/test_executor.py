@@ -8,9 +8,11 @@ import time
 from contextlib import ExitStack
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from helpers import Recorder
+from reanalyses import LAT, LON, gumbel_years, storms, surface_wind, write_old
 
 from windhazard.algorithms import cluster as clustering
 from windhazard.algorithms import executor
@@ -18,6 +20,7 @@ from windhazard.algorithms.cluster import cluster
 from windhazard.algorithms.errors import Cancelled, InputError
 from windhazard.algorithms.executor import in_parallel
 from windhazard.algorithms.extremes import extract_maxima
+from windhazard.algorithms.reanalysis import BackgroundOptions, background_field
 from windhazard.algorithms.stations import Archive, import_stations, quality_control
 
 
@@ -89,9 +92,20 @@ def chain(network, folder, log):
     return flagged.to_csv(), extract_maxima(checked, monitor=log).to_csv(), blocks, log.infos, log.warnings
 
 
+def background(folder, log):
+    field = background_field(folder, BackgroundOptions(min_years=5), monitor=log)
+    assert np.isfinite(field.level).all()
+    return field.level.tolist(), field.error.tolist(), field.years, log.infos, log.warnings
+
+
 def test_a_cluster_gives_what_threads_give_though_a_worker_is_killed(dask, small_network, tmp_path, monkeypatch):
     address, start_worker, _ = dask
     expected, first = chain(small_network, tmp_path / "threads", Recorder()), start_worker()
+    (files := tmp_path / "reanalysis").mkdir()
+    times, speed = storms(gumbel_years(6), 1980)
+    for number, part in enumerate(np.array_split(np.arange(len(times)), 4)):  # so some years lie in two files
+        write_old(files / f"{number}.nc", times[part], surface_wind(speed[part]), LON, LAT, packed=True)
+    field = background(files, Recorder())
     monkeypatch.setattr(executor, "_Threads", None)
 
     class Killing(Recorder):
@@ -104,6 +118,7 @@ def test_a_cluster_gives_what_threads_give_though_a_worker_is_killed(dask, small
     with cluster(address):
         assert chain(small_network, tmp_path / "cluster", Killing()) == expected
         assert first.returncode == -signal.SIGKILL
+        assert background(files, Recorder()) == field
         monkeypatch.setattr(clustering, "VERSION", "0.0.0")
         with pytest.raises(InputError, match="Install the same on all"):
             extract_maxima(Archive(tmp_path / "threads/b.gpkg"))

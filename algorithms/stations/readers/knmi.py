@@ -15,7 +15,7 @@ import pandas as pd
 
 from ...delimited import Header
 from ...errors import InputError
-from ..series import HOUR, Flag, Series, Station
+from ..series import HOUR, Flag, Series, Station, starts_of
 from ..times import packed_dates
 from . import weather
 from .reading import Reading, Record, Rows, flag, rows_by_station
@@ -48,7 +48,8 @@ def read(text: str, header: Header) -> Reading:
         rows.readable &= ~(values > np.floor(values))
         return values
 
-    ids, time = whole("stn"), packed_dates(whole("yyyymmdd"))
+    ids, dates = whole("stn"), whole("yyyymmdd")
+    time = packed_dates(dates)
     if daily:
         series = Series.of(np.nan_to_num(time), whole("fhx") / 10, gust=whole("fxx") / 10)
     else:
@@ -62,7 +63,7 @@ def read(text: str, header: Header) -> Reading:
         speed, gust = whole("ff", "fh") / 10, whole("fx") / 10
         averaging = np.full(len(rows), np.nan)
         if {"ff", "fh"} <= keys and np.isnan(speed).any():  # some early years have only hourly means
-            hourly = pd.Series(speed).groupby([ids, whole("yyyymmdd") // 10000]).transform("count").to_numpy() == 0
+            hourly = _whole_years(np.isnan(speed), ids, dates)
             speed[hourly], averaging[hourly] = whole("fh")[hourly] / 10, HOUR
         more = {"temperature": temperature, "averaging": averaging}
         if {"ff", "fh"} <= keys:
@@ -82,3 +83,11 @@ def read(text: str, header: Header) -> Reading:
         for number, index in rows_by_station(ids, rows.readable)
     ]
     return Reading(records, rows.unreadable(), warnings=[_NO_DIRECTION] * daily)
+
+
+def _whole_years(missing: np.ndarray, ids: np.ndarray, dates: np.ndarray) -> np.ndarray:
+    """The rows of each station's years in which every value is ``missing``. Rows are taken run by run."""
+    years = np.floor(dates / 10000)
+    starts = np.union1d(starts_of(ids), starts_of(years))
+    runs = pd.Series(np.logical_or.reduceat(~missing, starts), dtype=float).groupby([ids[starts], years[starts]])
+    return np.repeat(runs.transform("max").to_numpy() == 0, np.diff(starts, append=len(ids)))
