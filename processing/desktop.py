@@ -1,4 +1,4 @@
-"""What the desktop leaves undone after a run: showing temporary files, and stacking layers on older QGIS."""
+"""What the desktop leaves undone after a run: showing temporary files, and stacking the layers."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import sys
 import time
 from typing import Any
 
-from qgis.core import Qgis, QgsApplication, QgsProcessing, QgsProject
+from qgis.core import QgsApplication, QgsLayerTree, QgsProcessing, QgsProject
 from qgis.PyQt.QtCore import QThread
 
 from .values import plain
@@ -36,20 +36,22 @@ def show_files(files: dict[str, str], icon: Any) -> None:
             viewer.resultsList.addResult(icon=icon, name=title, timestamp=time.localtime(), result=path)
 
 
-def stack(layer: Any, rank: float, context: Any) -> None:
-    """Moves a newly loaded layer below those of its run that rank higher. Before 3.32, QGIS loads them in any order."""
-    if Qgis.QGIS_VERSION_INT >= 33200:
-        return
+def stack(layer: Any, rank: int, context: Any) -> None:
+    """Puts a newly loaded layer in its place among those of its run, the highest rank on top.
+
+    QGIS 3.22 loads them in any order, and 3.40 upside down if a layer is selected.
+    """
     store = context.temporaryLayerStore()  # it lives as long as the run, and can hold a note
-    earlier = store.property(_LOADED) or {}
-    store.setProperty(_LOADED, {**earlier, layer.id(): rank})
+    ranks = store.property(_LOADED) or {}
+    store.setProperty(_LOADED, {**ranks, layer.id(): rank})
     node = QgsProject.instance().layerTreeRoot().findLayer(layer.id())
     if node is None:
         return
-    group, higher = node.parent(), {key for key, other in earlier.items() if other > rank}
-    rows = [
-        row for row, child in enumerate(group.children()) if hasattr(child, "layerId") and child.layerId() in higher
-    ]
-    if rows:
-        group.insertChildNode(max(rows) + 1, node.clone())
+    group = node.parent()
+    ids = [child.layerId() if QgsLayerTree.isLayer(child) else None for child in group.children()]
+    rows = [row for row, key in enumerate(ids) if key in ranks]
+    own = ids.index(layer.id())
+    place = max([row + 1 for row in rows if ranks[ids[row]] > rank], default=min([*rows, own]))
+    if place != own:
+        group.insertChildNode(place, node.clone())
         group.removeChildNode(node)

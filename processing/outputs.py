@@ -25,6 +25,7 @@ from ..algorithms.spreadsheets import guarded_for_ods, guarded_table
 from .layers import Features
 from .packing import is_better_on_disk, layer_options, pack
 from .presentation import Presentation, Product
+from .shapefiles import for_shapefile
 from .targets import PICTURES, check_file, check_table, target_file
 from .values import plain
 from .written import check_written
@@ -116,11 +117,11 @@ class Outputs:
         parameters = self._parameters if file is None else {name: str(file.path)}
         problem = f"Cannot write {name if file is None else file.target}"
         remedy = "Check the free space, or choose a GeoPackage in another folder."
-        if file is not None and file.path.suffix.lower() == ".shp" and features.geometries is None:
-            raise OutputError(f"{problem}: these rows have no positions. Choose a GeoPackage or a CSV file.")
         for given, kept in zip(features.frame.columns, features.names):
             if given != kept:
                 monitor.warn(f"{name} would have two fields named {given}, letter case aside. The first is now {kept}.")
+        if file is not None and file.path.suffix.lower() == ".shp":
+            features = for_shapefile(features, name, monitor)
         address = str(plain(self._parameters[name], self._context))
         if re.search(r"(?i)\.[ctp]sv($|')", address):
             features = replace(features, frame=guarded_table(features.frame))
@@ -164,7 +165,11 @@ class Outputs:
             # A model's name for its output stands, unless it is only an id like MAP.
             title = presentation.title if request.destinationName.isupper() else request.destinationName
             details = QgsProcessingContext.LayerDetails(title or presentation.title, project, name)
-            # QGIS 3.32 and later stack by this. Within one kind, the first output goes on top.
-            details.layerSortKey = presentation.stacking * len(self._wanted) - self._wanted.index(name)
+            processor = presentation.post_processor(self._rank(name, presentation))
             self._context.addLayerToLoadOnCompletion(destination, details)
-            self._context.layerToLoadOnCompletionDetails(destination).setPostProcessor(presentation.post_processor())
+            self._context.layerToLoadOnCompletionDetails(destination).setPostProcessor(processor)
+
+    def _rank(self, name: str, presentation: Presentation) -> int:
+        """Higher goes on top: by kind, then the first output. An archive's stations lie just below other points."""
+        is_archive = self._algorithm.parameterDefinition(name).type() == "vectorDestination"
+        return (150 if is_archive else 100 * presentation.stacking) - self._wanted.index(name)

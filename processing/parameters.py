@@ -19,7 +19,6 @@ from qgis.core import (
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
     QgsProcessingParameterVectorDestination,
-    QgsProcessingParameterVectorLayer,
 )
 
 ANY = QgsProcessing.SourceType.TypeVector
@@ -39,7 +38,8 @@ def advanced(*definitions: Any) -> list[Any]:
 
 
 def archive(help_text: str) -> Any:
-    return helped(QgsProcessingParameterVectorLayer("ARCHIVE", "Station archive", [POINTS]), help_text)
+    """A source and no layer, so that the dialog offers the selected features."""
+    return table("ARCHIVE", "Station archive", help_text, kind=POINTS)
 
 
 def table(name: str, label: str, help_text: str, *, optional: bool = False, kind: Any = ANY) -> Any:

@@ -23,6 +23,7 @@ from qgis.PyQt.QtXml import QDomDocument
 from ..algorithms import columns, geopackage, provenance
 from ..algorithms.defaults import CORRECTED, MEASURED, OK
 from ..algorithms.stations.archive import LAYER
+from .desktop import stack
 from .journal import add_record, tag_geotiff
 from .layers import Features
 
@@ -97,18 +98,19 @@ class Presentation:
             path.with_suffix(".qml").write_text(style.toString(), encoding="utf-8")
         path.with_name(path.name + ".aux.xml").unlink(missing_ok=True)
 
-    def post_processor(self) -> Any:
-        processor = _PostProcessor(self)
+    def post_processor(self, rank: int) -> Any:
+        processor = _PostProcessor(self, rank)
         _waiting.add(processor)
         return processor
 
 
 class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, presentation: Presentation) -> None:
+    def __init__(self, presentation: Presentation, rank: int) -> None:
         super().__init__()
-        self._presentation = presentation
+        self._presentation, self._rank = presentation, rank
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
         self._presentation.apply(layer)
+        stack(layer, self._rank, context)
         layer.triggerRepaint()
         _waiting.discard(self)

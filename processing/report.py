@@ -42,7 +42,7 @@ class Report(Algorithm):
             archive,
             p.text("TITLE", "Title of the report", None, "Such as the name of the project."),
             *p.advanced(
-                p.table("OROGRAPHY", "Orography factors", "From Orography.", optional=True),
+                p.table("OROGRAPHY", "Orography factors", "From Orography factors.", optional=True),
                 p.table(
                     "COMPLETENESS",
                     "Completeness by year",

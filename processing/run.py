@@ -17,7 +17,7 @@ from ..algorithms import geopackage, provenance
 from ..algorithms.about import VERSION
 from ..algorithms.catalogues import read_any_table
 from ..algorithms.errors import Cancelled, InputError
-from ..algorithms.monitor import Monitor
+from ..algorithms.monitor import Monitor, listing
 from ..algorithms.raster import Raster
 from ..algorithms.spreadsheets import unguarded_table
 from ..algorithms.stations import Archive
@@ -166,11 +166,7 @@ class Run:
 
     def features(self, name: str, *, may_be_empty: bool = False) -> Features:
         """A table or layer. It must have rows, unless it ``may_be_empty``."""
-        raw = self.parameters.get(name)
-        layer = self._layer(name)
-        path = self._path(name)
-        whole = not (getattr(raw, "selectedFeaturesOnly", False) or getattr(raw, "filterExpression", ""))
-        whole = whole and getattr(raw, "featureLimit", -1) < 0
+        layer, path, whole = self._layer(name), self._path(name), self._is_whole(name)
         as_saved = layer is None or not (layer.isSpatial() or layer.subsetString() or layer.isModified())
         as_saved = as_saved and (layer is None or (layer.providerType() == "ogr" and not layer.vectorJoins()))
         if is_text_table(path) and whole and as_saved:
@@ -206,16 +202,21 @@ class Run:
         return with_earlier_sites(table, Archive(path).stations)
 
     def archive(self) -> Archive:
-        """The archive behind the layer ARCHIVE. A filter on the layer limits its stations."""
+        """The archive behind the layer ARCHIVE. A filter or a selection limits its stations."""
         layer, path = self._layer("ARCHIVE"), self._path("ARCHIVE")
         if layer is None or path is None:
             raise InputError(f"{self._label('ARCHIVE')} is no archive file. Give the output of Import stations.")
         if layer.isModified():
             raise InputError(f"{self._label('ARCHIVE')} has unsaved edits. Save or discard them first.")
         self._inherit_from("ARCHIVE", layer)
-        if not layer.subsetString() or "station" not in layer.fields().names():
+        if "station" not in layer.fields().names() or (self._is_whole("ARCHIVE") and not layer.subsetString()):
             return Archive(path)
-        return Archive(path, only=layer.uniqueValues(layer.fields().indexOf("station")))
+        source = self.algorithm.parameterAsSource(self.parameters, "ARCHIVE", self.context)
+        chosen = sorted(Features.read(source, self.monitor.part(0, 0)).frame["station"].dropna())
+        if not chosen:
+            raise InputError(f"{self._label('ARCHIVE')} is empty. Check its filter and selection.")
+        self.monitor.info(f"Only the filtered or selected stations of the archive are used: {listing(chosen)}.")
+        return Archive(path, only=chosen)
 
     def raster(self, name: str) -> Raster:
         """Open until the run ends. A CRS that was set on the layer comes before the file's."""
@@ -228,6 +229,12 @@ class Run:
         record = provenance.unpack(raster.tags.get(provenance.TAG, ""))
         self.journal.inherit(name, record or provenance.from_history(lines))
         return raster
+
+    def _is_whole(self, name: str) -> bool:
+        """Whether the dialog asks for every feature."""
+        raw = self.parameters.get(name)
+        narrowed = getattr(raw, "selectedFeaturesOnly", False) or getattr(raw, "filterExpression", "")
+        return not narrowed and getattr(raw, "featureLimit", -1) < 0
 
     def _layer(self, name: str) -> Any:
         value = {name: plain(self.parameters.get(name), self.context)}

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 _PLAIN = (
     "INPUT",
     "STATIONS",
+    "UNIT",
+    "TIME_ZONE",
     "LANDCOVER",
     "NODATA_IS_SEA",
     "BACKGROUND",
@@ -54,6 +56,7 @@ class WindMap(Algorithm):
             definition.setFlags(definition.flags() | QgsProcessingParameterDefinition.Flag.FlagOptional)
         for definition in outputs:
             definition.setCreateByDefault(definition.name() in MAIN_OUTPUTS)
+        outputs.sort(key=lambda definition: not definition.createByDefault())
         return [*(inputs.pop(name) for name in _PLAIN), *p.advanced(*inputs.values()), *outputs]
 
     def execute(self, run: Run) -> None:

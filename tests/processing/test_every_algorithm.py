@@ -1,5 +1,6 @@
 """What holds for each algorithm: the contract, help, progress, cancelling, styles, metadata and safe writing."""
 
+import configparser
 import hashlib
 import os
 import runpy
@@ -21,6 +22,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QEventLoop
+from qgis.PyQt.QtSvg import QSvgRenderer
 
 from windhazard.algorithms.about import ROOT, VERSION
 from windhazard.processing import dependencies
@@ -47,6 +49,33 @@ def test_help_and_defaults(name):
         and definition.defaultValue() is None
     ]
     assert needed == (CASES[name].needs.split() if name in CASES else ["INPUT"])
+
+
+def test_every_algorithm_has_search_tags_and_each_group_its_own_icon():
+    assert all(len(kind().tags()) >= 3 for kind in ALGORITHMS)
+    icons = {kind.GROUP: kind().svgIconPath() for kind in ALGORITHMS}
+    assert len(set(icons.values())) == len(icons)
+    assert all(QSvgRenderer(path).isValid() for path in icons.values())
+
+
+def test_a_dialog_s_labels_differ_and_one_thing_has_one_label():
+    labels = {}
+    for kind in ALGORITHMS:
+        inputs = {item.name(): item.description() for item in kind().define() if not item.isDestination()}
+        assert len(set(inputs.values())) == len(inputs), kind.ID
+        for name, label in inputs.items():
+            labels.setdefault(name, set()).add(label)
+    for name in ("DEM", "LANDCOVER", "NODATA_IS_SEA", "REGION_FIELD", "DIRECTION_SOURCE", "RETURN_PERIOD", "SECTORS"):
+        assert len(labels[name]) == 1, labels[name]
+
+
+def test_the_plugin_s_metadata_has_what_the_plugin_manager_shows():
+    metadata = configparser.ConfigParser()
+    metadata.read(ROOT / "metadata.txt", encoding="utf-8")
+    general = metadata["general"]
+    assert all(general[key] for key in ("name", "description", "about", "author", "category", "tags", "license"))
+    assert (ROOT / general["icon"]).is_file()
+    assert all(name in general["about"] for name in dependencies.REQUIRED)
 
 
 def test_the_reference_page_is_up_to_date():

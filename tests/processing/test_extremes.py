@@ -88,6 +88,7 @@ def test_windmap_takes_another_sample_and_gives_its_plot(small_network, tmp_path
     assert (tmp_path / "fits.pdf").read_bytes().startswith(b"%PDF")
 
 
-def test_rows_without_positions_are_no_shapefile(stages, tmp_path):
-    with pytest.raises(QgsProcessingException, match="these rows have no positions"):
-        run("extractextremes", **stages["extractextremes"]["inputs"], OUTPUT=tmp_path / "a.shp")
+def test_rows_without_positions_are_a_shapefile_of_empty_points(stages, tmp_path):
+    found = table(run("extractextremes", **stages["extractextremes"]["inputs"], OUTPUT=tmp_path / "a.shp")["OUTPUT"])
+    assert len(found) == 3 * 12
+    assert found.wkt.isna().all()
