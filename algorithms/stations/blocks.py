@@ -13,6 +13,8 @@ from .series import OPTIONAL_COLUMNS, Series, blank, is_blank
 
 _TYPES = {"time": "<i8", "speed": "<f4", "direction": "<f4", "gust": "<f4", "flags": "<u4"}
 _TYPES.update(dict.fromkeys(OPTIONAL_COLUMNS, "<f4"))
+_SAMPLED = 53  # one byte in so many tells how varied a plane is
+_NOISE = 5.6  # bits a byte. Deflating would save under 30 %, and cost more than all else that is done with the plane
 SPEED_ONLY = ("direction", "gust", "temperature", "alternative", "hour_mean")  # to be skipped
 
 
@@ -30,9 +32,22 @@ def pack(series: Series, unchanged: Mapping[str, bytes] | None = None) -> dict[s
         if name in OPTIONAL_COLUMNS and is_blank(values):
             continue
         planes = np.ascontiguousarray(values, dtype).view(np.uint8).reshape(-1, np.dtype(dtype).itemsize).T.copy()
-        deflater = zlib.compressobj(1, strategy=zlib.Z_RLE if dtype == "<f4" else zlib.Z_DEFAULT_STRATEGY)
-        blocks[name] = deflater.compress(planes.data) + deflater.flush()
+        blocks[name] = _deflated(planes, zlib.Z_RLE if dtype == "<f4" else zlib.Z_DEFAULT_STRATEGY)
     return blocks
+
+
+def _deflated(planes: np.ndarray, strategy: int) -> bytes:
+    """One zlib stream (RFC 1950), in which each plane is treated in the way that is quickest to write and to read."""
+    parts = [b"\x78\x01"]
+    for number, plane in enumerate(planes, 1):
+        counts = np.bincount(plane[::_SAMPLED])
+        shares = counts[counts > 0] / counts.sum()
+        bits = -np.sum(shares * np.log2(shares))
+        level, way = int(bits < _NOISE), strategy if bits else zlib.Z_DEFAULT_STRATEGY
+        deflater = zlib.compressobj(level, wbits=-15, strategy=way)
+        ending = zlib.Z_SYNC_FLUSH if number < len(planes) else zlib.Z_FINISH
+        parts += deflater.compress(plane.data), deflater.flush(ending)
+    return b"".join([*parts, zlib.adler32(planes.ravel().data).to_bytes(4, "big")])
 
 
 def unpack(blocks: Mapping[str, bytes], skipped: Collection[str] = ()) -> Series:

@@ -1,5 +1,7 @@
 """Each quick way gives what the plain way gives."""
 
+import zlib
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -17,6 +19,7 @@ from windhazard.algorithms.stations import (
     Series,
     Station,
     Step,
+    blocks,
     checks,
     quality,
     stillness,
@@ -121,6 +124,14 @@ def test_a_series_from_an_archive_and_its_parts_can_be_changed(tmp_path):
     assert checked.valid.tolist() == [False, True]
 
 
+@pytest.mark.parametrize("count", [0, 1, 300, 70_000])
+def test_a_block_is_one_zlib_stream_whatever_its_planes_hold(count):
+    speed = np.random.default_rng(0).weibull(2, count).astype("<f4")  # noise below, and few exponents
+    packed = blocks.pack(Series.of(np.arange(count), speed, 90))
+    assert zlib.decompress(packed["speed"]) == speed.view(np.uint8).reshape(count, 4).T.tobytes()
+    np.testing.assert_array_equal(blocks.unpack(packed).direction, np.full(count, 90))
+
+
 def faulty_network(path):
     """Simulated: one weather at ten stations, most with a fault of their own. All but the last see one storm."""
     random, count = np.random.default_rng(1), 24 * 200
@@ -154,8 +165,8 @@ def test_a_draft_stands_only_where_checking_again_changes_nothing(tmp_path, monk
         monkeypatch.setattr(quality._Draft, "stands", decide)
         log = Recorder()
         table = quality.quality_control(archive, tmp_path / "b.gpkg", neighbour_test=neighbour_test, monitor=log)
-        blocks = [Archive(tmp_path / "b.gpkg").packed(station.station).blocks for station in archive.stations]
-        return table.to_csv(), blocks, log.infos, log.warnings
+        stored = [Archive(tmp_path / "b.gpkg").packed(station.station).blocks for station in archive.stations]
+        return table.to_csv(), stored, log.infos, log.warnings
 
     def counted(*arguments):
         stood.append(answer := stands(*arguments))
