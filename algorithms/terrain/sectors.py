@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -60,6 +62,40 @@ class Sectors:
         rings = np.concatenate([arcs[:, 1:, ::-1], arcs[:, :-1], arcs[:, 1:, -1:]], axis=2)
         cells, each = outlines.polygons(rings.reshape(-1, 2 * steps + 3, 2)), len(self.radii) - 1
         return [cell for at, wedge in enumerate(wedges) for cell in (wedge, *cells[at * each : (at + 1) * each])]
+
+
+class CellOutlines(Sequence[bytes]):
+    """``Sectors.outlines`` of many sites, made as they are asked for: those of 4,000 sites would take 750 MB.
+
+    A site without a position has b'' for each cell.
+    """
+
+    def __init__(self, sectors: Sectors, positions: Sequence[tuple[float, float]]) -> None:
+        self._sectors, self._positions, self._each = sectors, positions, sectors.count * len(sectors.radii)
+        self._last: tuple[int, list[bytes]] = (-1, [])
+
+    def __len__(self) -> int:
+        return len(self._positions) * self._each
+
+    def __iter__(self) -> Iterator[bytes]:
+        return (cell for site in range(len(self._positions)) for cell in self._of(site))
+
+    def __getitem__(self, rows: Any) -> Any:
+        chosen = range(len(self))[rows]
+        if isinstance(chosen, int):
+            return self._of(chosen // self._each)[chosen % self._each]
+        if chosen.step != 1:
+            return [self[row] for row in chosen]
+        first, skipped = divmod(chosen.start, self._each)
+        cells = [cell for site in range(first, -(-chosen.stop // self._each)) for cell in self._of(site)]
+        return cells[skipped : skipped + len(chosen)]
+
+    def _of(self, site: int) -> list[bytes]:
+        last = self._last
+        if last[0] != site:
+            lon, lat = self._positions[site]
+            last = self._last = site, [b""] * self._each if np.isnan(lon) else self._sectors.outlines(lon, lat)
+        return last[1]
 
 
 def _circles(lon: float, lat: float, bearings: np.ndarray, radii: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
