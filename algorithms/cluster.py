@@ -25,7 +25,10 @@ def cluster(address: str, monitor: Monitor = LOG) -> Iterator[None]:
     if not _ADDRESS.fullmatch(address := address.strip()):
         raise InputError(f"'{address}' is no scheduler's address. Give one like tcp://192.168.1.10:8786, or none.")
     if find_spec("distributed") is None:
-        raise InputError("A cluster needs Dask in this Python. Run: python -m pip install 'dask[distributed]'")
+        raise InputError(
+            "A cluster needs Dask in this Python. Run: python -m pip install 'dask[distributed]'. QGIS does not look "
+            "into a virtual environment: if Dask is in one, set PYTHONPATH to its folder site-packages."
+        )
     from distributed import Client
 
     try:
