@@ -22,7 +22,7 @@ _WATER = WATER_Z0 * (1 + 1e-6)
 LOWEST_LATITUDE = 5.0  # nearer the equator the Coriolis force does not set the boundary layer's depth
 LEAST_CLEARANCE = 5.0  # height ÷ z0; below it the anemometer stands among the obstacles
 _FELT = ("z0_local", "z0_meso", "miss_local", "miss_meso")
-_BATCH = 500  # sectors
+_BATCH, _STEPS = 500, 10  # sectors at once, at most; and steps of progress, where there are fewer
 
 
 class _Rings(NamedTuple):
@@ -142,9 +142,9 @@ def _batches(
     cells: pd.DataFrame, order: np.ndarray, starts: np.ndarray, monitor: Monitor
 ) -> Iterator[tuple[np.ndarray, _Rings]]:
     """The numbers of some sectors that have equally many rings, and a copy of those."""
-    counts = np.diff(starts, append=len(order))
-    for first in monitor.each(range(0, len(starts), _BATCH)):
-        own = counts[first : first + _BATCH]
+    counts, size = np.diff(starts, append=len(order)), min(_BATCH, len(starts) // _STEPS + 1)
+    for first in monitor.each(range(0, len(starts), size)):
+        own = counts[first : first + size]
         for count in np.unique(own):
             at = first + np.flatnonzero(own == count)
             rows = order[starts[at, None] + np.arange(count)]
