@@ -72,7 +72,9 @@ def seen(stages, tmp_path_factory):
             for years in ("50", "100")
         ],
     }
-    notes = desktop.work_in_desktop(Path(desktop.__file__).with_name("desktop_user.py"), plan, folder, timeout=400)
+    notes = desktop.work_in_desktop(
+        Path(desktop.__file__).with_name("desktop_user.py"), plan, folder, timeout=600 if SHOTS else 300
+    )
     if notes.get("errors") or "unload" not in notes:
         pytest.fail("\n".join([f"Done: {', '.join(notes)}", *notes.get("errors", []), notes["console"]]), pytrace=False)
     return {**notes, "folder": folder, "plan": plan}

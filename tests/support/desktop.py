@@ -5,7 +5,6 @@ import os
 import shutil
 import signal
 import subprocess
-from contextlib import suppress
 from pathlib import Path
 
 # Nothing goes to the network. Where two lines say the same, the first is for QGIS 3.22 and the second for 3.40.
@@ -74,7 +73,7 @@ def work_in_desktop(script, plan, folder, timeout):
         try:
             process.wait(timeout + 10)
         finally:
-            with suppress(ProcessLookupError):
-                os.killpg(process.pid, signal.SIGKILL)  # QGIS and Xvfb too, if they are still there
-            process.wait()
+            if process.poll() is None:
+                os.killpg(process.pid, signal.SIGKILL)  # with QGIS and Xvfb
+                process.wait()
     return {**json.loads(notes.read_text()), "console": console.read_text(errors="replace")[-4000:]}
