@@ -31,6 +31,8 @@ SEARCHES = {
 
 
 def inputs_of(name, stages):
+    if name in ("bratseth", "comparemaps"):
+        return {**stages[name]["inputs"], "CELL_SIZE": 2000}
     if name in CASES:
         return stages[name]["inputs"]
     if name == "Altitude zones model":
