@@ -31,6 +31,8 @@ class Algorithm(QgsProcessingAlgorithm):
     TITLE: ClassVar[str]
     GROUP: ClassVar[str]
     PARALLEL: ClassVar[bool] = False  # whether its work goes through the executor, and so may go to a cluster
+    # Parameters with a default that came after a release. QGIS calls a saved model invalid unless they are optional.
+    ADDED: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self) -> None:
         super().__init__()
@@ -78,6 +80,8 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         for definition in [*self.define(), *([scheduler()] if self.PARALLEL else [])]:
+            if definition.name() in self.ADDED:
+                definition.setFlags(definition.flags() | definition.Flag.FlagOptional)
             self.addParameter(definition)
 
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:

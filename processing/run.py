@@ -123,13 +123,13 @@ class Run:
         return plain(self.parameters.get(name), self.context) is not None
 
     def number(self, name: str) -> float:
-        return float(self.algorithm.parameterAsDouble(self.parameters, name, self.context))
+        return float(self.algorithm.parameterAsDouble(self._or_default(name), name, self.context))
 
     def optional_number(self, name: str) -> float | None:
         return self.number(name) if self.given(name) else None
 
     def integer(self, name: str) -> int:
-        return int(self.algorithm.parameterAsInt(self.parameters, name, self.context))
+        return int(self.algorithm.parameterAsInt(self._or_default(name), name, self.context))
 
     def switch(self, name: str) -> bool:
         return bool(self.algorithm.parameterAsBoolean(self.parameters, name, self.context))
@@ -139,7 +139,7 @@ class Run:
 
     def choice(self, name: str) -> str:
         options = self.algorithm.parameterDefinition(name).options()
-        return str(options[self.algorithm.parameterAsEnum(self.parameters, name, self.context)])
+        return str(options[self.algorithm.parameterAsEnum(self._or_default(name), name, self.context)])
 
     def numbers(self, name: str) -> tuple[float, ...]:
         text = self.text(name)
@@ -164,8 +164,11 @@ class Run:
         crs = self.algorithm.parameterAsExtentCrs(self.parameters, name, self.context)
         return (box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()), wkt(crs) if crs.isValid() else None
 
-    def features(self, name: str, *, may_be_empty: bool = False) -> Features:
-        """A table or layer. It must have rows, unless it ``may_be_empty``."""
+    def features(self, name: str, *, may_be_empty: bool = False, no_shapes_if: str = "") -> Features:
+        """A table or layer. It must have rows, unless it ``may_be_empty``.
+
+        If it has the field ``no_shapes_if``, its geometries are not needed, and may be left unread.
+        """
         layer, path, whole = self._layer(name), self._path(name), self._is_whole(name)
         as_saved = layer is None or not (layer.isSpatial() or layer.subsetString() or layer.isModified())
         as_saved = as_saved and (layer is None or (layer.providerType() == "ogr" and not layer.vectorJoins()))
@@ -176,7 +179,7 @@ class Run:
             if source is None:
                 raise InputError(f"{self._label(name)} cannot be opened. Check that it is a layer or a table.")
             quiet = self.monitor.part(0, 0)
-            features = (read_directly(layer, quiet) if whole else None) or Features.read(source, quiet)
+            features = (read_directly(layer, quiet, no_shapes_if) if whole else None) or Features.read(source, quiet)
         if not (len(features.frame) or may_be_empty):
             raise InputError(
                 f"{self._label(name)} is empty. Give a layer with rows, and check its filter and selection."
@@ -229,6 +232,10 @@ class Run:
         record = provenance.unpack(raster.tags.get(provenance.TAG, ""))
         self.journal.inherit(name, record or provenance.from_history(lines))
         return raster
+
+    def _or_default(self, name: str) -> dict[str, Any]:
+        """The parameters, or none if this one was cleared: QGIS would read its NULL as 0, and not as the default."""
+        return self.parameters if self.given(name) else {}
 
     def _is_whole(self, name: str) -> bool:
         """Whether the dialog asks for every feature."""

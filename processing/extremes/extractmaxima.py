@@ -29,6 +29,7 @@ class ExtractMaxima(Algorithm):
     """
 
     ID, TITLE, GROUP = "extractmaxima", "Extract maxima", "Extremes"
+    ADDED = ("LARGEST", "DISJUNCT", "AVERAGING_FACTORS")
     PARALLEL = True
 
     def define(self) -> list[Any]:

@@ -37,6 +37,7 @@ class FitExtremes(Algorithm):
     """
 
     ID, TITLE, GROUP = "fitextremes", "Fit extremes", "Extremes"
+    ADDED = ("TAIL", "INTERVAL", "OUTLIER_ACTION", "OUTLIER_LEVEL", "WEAK_STORMS", "WEAK_SHARE")
 
     def define(self) -> list[Any]:
         return [

@@ -26,6 +26,7 @@ class Bratseth(Algorithm):
     """
 
     ID, TITLE, GROUP = "bratseth", "Bratseth analysis", "Maps"
+    ADDED = ("MIN_FIT_P",)
 
     def define(self) -> list[Any]:
         site = "The map's error and the representativeness error together."

@@ -39,6 +39,7 @@ class ImportStations(Algorithm):
     """
 
     ID, TITLE, GROUP = "importstations", "Import stations", "Stations"
+    ADDED = ("TIME_ZONE", "DATE_ORDER", "AVERAGING")
     PARALLEL = True
 
     def define(self) -> list[Any]:

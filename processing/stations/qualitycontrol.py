@@ -26,6 +26,7 @@ class QualityControl(Algorithm):
     """
 
     ID, TITLE, GROUP = "qualitycontrol", "Quality control", "Stations"
+    ADDED = ("STILL_HOURS",)
     PARALLEL = True
 
     def define(self) -> list[Any]:

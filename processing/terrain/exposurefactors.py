@@ -27,6 +27,7 @@ class ExposureFactors(Algorithm):
     """
 
     ID, TITLE, GROUP = "exposurefactors", "Exposure factors", "Terrain"
+    ADDED = ("CHARNOCK",)
 
     def define(self) -> list[Any]:
         return [
@@ -70,7 +71,7 @@ class ExposureFactors(Algorithm):
         from ..layers import Features
         from ..presentation import Product
 
-        cells = run.features("ROUGHNESS")
+        cells = run.features("ROUGHNESS", no_shapes_if="lat")
         roughness = cells.frame
         if "lat" not in roughness and "station" in roughness and cells.geometries:
             roughness = run.located("ROUGHNESS", cells)  # a layer of the user's own: its cells surround the station

@@ -13,6 +13,7 @@ import pytest
 from contract import load_cases
 from inqgis import Feedback, algorithm, new_context, run, table
 from qgis.core import (
+    NULL,
     QgsApplication,
     QgsProcessingAlgRunnerTask,
     QgsProcessingException,
@@ -167,6 +168,12 @@ def test_other_formats_chain_to_the_same_fits(suffix, stages, tmp_path):
     assert fits.station.tolist() == expected.station.tolist()
     assert fits.v50.tolist() == pytest.approx(expected.v50.tolist())
     assert fits.wkt.notna().all()
+
+
+def test_a_number_or_a_choice_that_is_cleared_takes_its_default(stages, tmp_path):
+    cleared = dict.fromkeys(("DISTRIBUTION", "ESTIMATOR", "OUTLIER_LEVEL", "WEAK_SHARE", "CONFIDENCE"), NULL)
+    fits = table(run("fitextremes", **stages["fitextremes"]["inputs"], **cleared, OUTPUT=tmp_path / "a.gpkg")["OUTPUT"])
+    assert fits.v50_hi.tolist() == pytest.approx(table(stages.output("fitextremes")).v50_hi.tolist())
 
 
 def test_a_table_can_be_added_to_an_existing_geopackage(stages, tmp_path):
