@@ -18,6 +18,7 @@ from .code import Circle
 
 KM_A_DEGREE = 111.2
 _STEP = 0.1 / KM_A_DEGREE  # between an outline's points, so a distance is at most 50 m too long
+_MANY = 5000  # places, for which it pays to see first whether an outline comes near any
 
 
 class Outline:
@@ -49,6 +50,10 @@ class Outline:
         """The distance from each ``geocentric`` place; infinite if it is more than ``within`` km."""
         if not (len(self.points) and len(places)):
             return np.full(len(places), np.inf)
+        if within < np.inf and len(places) > _MANY:
+            low, high = (np.array([end(axis) for axis in places.T]) for end in (np.min, np.max))
+            if not (np.abs(self.places - (low + high) / 2) <= (high - low) / 2 + 1000 * within).all(axis=1).any():
+                return np.full(len(places), np.inf)
         return self._tree.query(places, distance_upper_bound=1000 * within)[0] / 1000
 
 

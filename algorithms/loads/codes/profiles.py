@@ -90,8 +90,9 @@ def lines_of(tile: Tile, window: Ground, bearing: float, reach: float, shared: b
         ends, sites = np.cumsum(counts[own]), slice(bounds[own[0]], bounds[own[-1] + 1])
         shift = first[own] - ends + counts[own]  # from an index in the batch to steps downwind
         zero = (origin - start - 0.5)[:, None] + axes @ np.array([shift, across[bounds[own]]])
-        cells = np.repeat(zero, counts[own], axis=1)
-        cells += axes[:, :1] * np.arange(ends[-1], dtype=float)
+        cells = axes[:, :1] * np.arange(ends[-1], dtype=float)
+        for line, (end, count) in enumerate(zip(ends.tolist(), counts[own].tolist())):  # faster than np.repeat
+            cells[:, end - count : end] += zero[:, line, None]
         profiles = ndimage.map_coordinates(ground, cells, order=1, cval=np.nan, prefilter=False)
         profiles[ends - 1] = np.nan
         at = down[sites] - np.repeat(shift, np.diff(bounds)[own])

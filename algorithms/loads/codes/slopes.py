@@ -78,10 +78,13 @@ def _climbs(
 
     Every span keeps a stack of climbs, in the places of its runs, and all spans take their next run together.
     """
-    limits = np.full(2 * len(least) + 1, np.inf, steps.dtype)
-    limits[1::2] = least
-    lengths = np.diff(spans.T.ravel(), prepend=0, append=len(steps))
-    feet, crests = stretches_of(steps > np.repeat(limits, lengths))
+    if (least == least[:1]).all() and np.diff(spans, axis=0).sum() == np.count_nonzero(~np.isnan(steps)) > 0:
+        feet, crests = stretches_of(steps > steps.dtype.type(least[0]))  # whole profiles, with one limit
+    else:
+        index, span = ranges(spans[0], spans[1] - spans[0])
+        rising = np.zeros(len(steps), bool)
+        rising[index] = steps[index] > least.astype(steps.dtype)[span]
+        feet, crests = stretches_of(rising)
     base = np.searchsorted(feet, spans[0])
     counts, top = np.diff(base, append=len(feet)), base.copy()  # top: the place of the stack's last climb
     flights, active = [np.empty((2, 0), int)], np.arange(len(base))
