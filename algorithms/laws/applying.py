@@ -18,6 +18,7 @@ from ..geodesy import WGS84, reproject
 from ..law_choices import ABOVE_LIMIT, BLANK, EXTEND, HOLD
 from ..maps.adjoining import without_overlaps
 from ..monitor import LOG, Monitor, listing
+from ..quantities import AT_SEA_LEVEL, check_not_first_guess, without_level
 from ..raster import Raster, write_raster
 from ..raster.grid import Window
 from ..regions import Regions
@@ -26,6 +27,7 @@ from .reading import LawFields, ZoneLaw, read_laws
 
 WITHIN, ABOVE_STATIONS, ABOVE_THE_LIMIT = 0, 1, 2  # the flags
 _TILE = 1024
+_WITH_ALTITUDE = {"ALTITUDE_LAW", "ALTITUDE_SLOPE"}  # tags of the maps made here, and of those with an altitude trend
 _FATE = {
     HOLD: "hold the value at the limit (too low, if the law rises)",
     EXTEND: "extend the law",
@@ -63,6 +65,8 @@ def apply_altitude_laws(
     ``flags`` gets 0, or 1 above the zone's highest station, or 2 above the law's limit.
     """
     check_choice("treatment of land above the limit", above_limit, ABOVE_LIMIT)
+    if sea_level is not None:
+        _check_sea_level(sea_level, monitor)
     table = pd.DataFrame(index=range(len(zones))) if zones.table is None else zones.table
     names = [own or name for own, name in zip(columns.texts(table, ("zone",)), zones.names)]
     laws = read_laws(table, names, fields or LawFields(), limit, monitor)
@@ -70,7 +74,11 @@ def apply_altitude_laws(
     names, laws = [names[row] for row in order], [laws[row] for row in order]
     zones = without_overlaps(Regions(names, [zones.shapes[row] for row in order], zones.crs), "The zones", monitor)
     coverage = Coverage(np.zeros((len(zones), 3), dtype=int), tags=_tags(table, sea_level))
-    zones, grid, own_tags = zones.to(dem.grid.crs), dem.grid, {**coverage.tags, **(tags or {})}
+    zones, grid, own_tags = (
+        zones.to(dem.grid.crs),
+        dem.grid,
+        {**coverage.tags, "ALTITUDE_LAW": "applied", **(tags or {})},
+    )
     with ExitStack() as files:
         write = output and files.enter_context(write_raster(output, grid, own_tags))
         write_flags = flags and files.enter_context(write_raster(flags, grid, {**own_tags, "QUANTITY": "flag"}))
@@ -88,12 +96,21 @@ def apply_altitude_laws(
     return coverage
 
 
+def _check_sea_level(raster: Raster, monitor: Monitor) -> None:
+    check_not_first_guess(raster, monitor)
+    if _WITH_ALTITUDE & raster.tags.keys() and not raster.tags.get("QUANTITY", "").endswith(AT_SEA_LEVEL):
+        raise InputError(
+            f"{raster.name} holds each cell's value at its own altitude, so altitude would count twice. Give a map of "
+            "the output REDUCED of Altitude laws."
+        )
+
+
 def _tags(table: pd.DataFrame, sea_level: Raster | None) -> dict[str, str]:
     quantities, exposures = (set(columns.texts(table, (name,))) for name in ("quantity", "exposure"))
     if sea_level is not None:
         quantities.add(sea_level.tags.get("QUANTITY", ""))
         exposures.add(sea_level.tags.get("EXPOSURE", ""))
-    if len(quantities := quantities - {""}) > 1:
+    if len(quantities := set(map(without_level, quantities)) - {""}) > 1:
         raise InputError(f"The inputs mix the quantities {listing(sorted(quantities))}. Give laws and a map of one.")
     exposure = MEASURED if MEASURED in exposures else CORRECTED if exposures == {CORRECTED} else ""
     return {name: tag for name, tag in (("QUANTITY", "".join(quantities)), ("EXPOSURE", exposure)) if tag}

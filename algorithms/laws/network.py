@@ -11,6 +11,7 @@ from ..defaults import OK
 from ..errors import InputError
 from ..maps.stations import value_field
 from ..monitor import LOG, Monitor, listing
+from ..quantities import level_of
 from ..raster import Raster
 from ..regions import Regions
 from . import validation
@@ -38,6 +39,8 @@ def fit_altitude_laws(
     ``value`` and ``altitude`` name columns, and ``dem`` gives the altitudes that the table lacks.
     """
     settings, value = settings or LawSettings(), value_field(table, value)
+    if level_of(table):
+        raise InputError("The stations are reduced to sea level, so no law is left in them. Give them as they were.")
     stations = read_stations(table, value, altitude, dem, settings.law, monitor)
     if regions is not None:
         regions = dissolved(regions, monitor)
@@ -71,14 +74,16 @@ def fit_altitude_laws(
 
     regrouped, folds = formed and settings.regroup, validation.folds_of(lon, lat)
     one_law = validation.left_out(heights, values, folds, lambda _: np.zeros_like(zone), settings, monitor.part(0, 0.1))
-    zones_kept = left_out = validation.left_out(
-        heights, values, folds, lambda _: zone, settings, monitor.part(0.1, 0.2)
-    )
+    zones_kept = one_law
+    if zone_of.any():
+        zones_kept = validation.left_out(heights, values, folds, lambda _: zone, settings, monitor.part(0.1, 0.2))
+    left_out = zones_kept
     if regrouped:
         left_out = validation.left_out(heights, values, folds, formed_again, settings, monitor.part(0.2, 1))
 
     names = list(regions.names) if given else [str(number + 1) for number in range(len(fit.laws))]
-    stations = station_table(stations, names, fit, zone, left_out=left_out, zones_kept=zones_kept, one_law=one_law)
+    others = {"zones_kept": zones_kept, "one_law": one_law, "baseline": validation.inverse_distance(lon, lat, values)}
+    stations = station_table(stations, names, fit, zone, left_out=left_out, **others)
     zones = zone_table(stations, names, fit, value, settings.limit, validation.method(folds, formed, regrouped))
     shapes = [regions.union(np.flatnonzero(zone_of == number)) for number in range(len(names))]
     members = pd.DataFrame({"region": regions.names, "zone": np.array(names, dtype=object)[zone_of]})

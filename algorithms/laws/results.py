@@ -11,13 +11,14 @@ import pandas as pd
 from ..defaults import CORRECTED, MEASURED, OK
 from ..law_choices import SNOW, WIND
 from ..monitor import Monitor, listing
+from ..quantities import AT_SEA_LEVEL
 from ..regions import Regions
 from .fitting import Fit
 from .law import AltitudeLaw
 
 _LOGGED_ZONES = 30
 # Not `zone`: the algorithms for codes would take that for the code's zone.
-_STATION_FIELDS = "station law_zone altitude observed fitted left_out zones_kept one_law sea_level outside_km"
+_STATION_FIELDS = "station law_zone altitude observed fitted left_out zones_kept one_law baseline sea_level outside_km"
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,11 +43,11 @@ class AltitudeZones:
     def reduced(self) -> pd.DataFrame:
         """The stations with their value at sea level under the quantity's own name, ready to be mapped."""
         table = self.stations[["station", "law_zone", "exposure", "status", "lon", "lat"]]
-        return table.assign(**{self.quantity: self.stations.sea_level})
+        return table.assign(**{self.quantity: self.stations.sea_level}, quantity=self.quantity + AT_SEA_LEVEL)
 
     def rmse(self, column: str) -> float:
-        """Of fitted, left_out, zones_kept or one_law, over all stations used."""
-        return _errors(self.stations[column] - self.stations.observed)[2]
+        """Of fitted, left_out, zones_kept, one_law or baseline, over all stations used."""
+        return _errors(self.stations[column].to_numpy() - self.stations.observed.to_numpy())[2]
 
 
 def station_table(
@@ -66,7 +67,8 @@ def zone_table(
     kinds, rows = set(used.exposure), []
     by_zone = dict(iter(used.groupby("law_zone")))
     for name, law in zip(names, fit.laws):
-        own = by_zone.get(name, used[:0])
+        own = by_zone[name] if name in by_zone else used[:0]
+        observed = own.observed.to_numpy()
         rows.append(
             {
                 "zone": name,
@@ -80,8 +82,8 @@ def zone_table(
                 "n_above": int((own.altitude > law.a0).sum()),
                 "a_min": own.altitude.min(),
                 "a_max": own.altitude.max(),
-                **dict(zip(("bias", "scatter", "rmse"), _errors(own.fitted - own.observed))),
-                **dict(zip(("cv_bias", "cv_scatter", "cv_rmse"), _errors(own.left_out - own.observed))),
+                **dict(zip(("bias", "scatter", "rmse"), _errors(own.fitted.to_numpy() - observed))),
+                **dict(zip(("cv_bias", "cv_scatter", "cv_rmse"), _errors(own.left_out.to_numpy() - observed))),
                 "cv_method": method,
                 "quantity": quantity,
                 "exposure": MEASURED if MEASURED in kinds else CORRECTED if kinds == {CORRECTED} else "",
@@ -91,9 +93,11 @@ def zone_table(
     return pd.DataFrame(rows)
 
 
-def _errors(misses: pd.Series) -> tuple[float, float, float]:
+def _errors(misses: np.ndarray) -> tuple[float, float, float]:
     """The mean, the standard deviation and the root mean square."""
-    return float(misses.mean()), float(misses.std()), float(np.sqrt((misses**2).mean()))
+    if not (known := misses[~np.isnan(misses)]).size:
+        return np.nan, np.nan, np.nan
+    return float(known.mean()), float(known.std(ddof=1)) if known.size > 1 else np.nan, float(np.mean(known**2) ** 0.5)
 
 
 def report(result: AltitudeZones, regrouped: bool, monitor: Monitor) -> None:
@@ -112,7 +116,13 @@ def report(result: AltitudeZones, regrouped: bool, monitor: Monitor) -> None:
         f"RMSE {result.rmse('fitted'):.2f} fitted, and {result.rmse('left_out'):.2f} left out ({table.cv_method[0]})."
         + f" Keeping the zones, which the station helped to form, gives {result.rmse('zones_kept'):.2f}." * regrouped
         + f" One law for all gives {result.rmse('one_law'):.2f} left out." * several
+        + f" Inverse distance gives {result.rmse('baseline'):.2f}."
     )
+    if result.rmse("left_out") > result.rmse("baseline"):
+        monitor.warn(
+            f"The laws predict a left-out station worse than inverse distance does (RMSE {result.rmse('left_out'):.2f} "
+            f"against {result.rmse('baseline'):.2f}), so they miss a pattern across the land. Try other zones."
+        )
     if several and result.rmse("left_out") >= result.rmse("one_law"):
         monitor.warn(
             f"The zones predict a left-out station no better than one law for all (RMSE {result.rmse('left_out'):.2f} "

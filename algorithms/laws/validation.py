@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..maps.shepard import baseline
 from ..monitor import Monitor
 from .fitting import fit_zones
 from .settings import LawSettings
@@ -15,10 +16,19 @@ _SINGLY, _FOLDS = 200, 20  # a larger network is left out in so many parts
 
 def folds_of(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
     """The turn in which each is left out. Stations at one position go together, as each would tell the other."""
-    place = np.unique(np.column_stack([lon, lat]).round(4), axis=0, return_inverse=True)[1].ravel()
-    if not place.any():  # a mast, or a table whose positions say nothing
-        place = np.arange(len(lon))
+    place = _places(lon, lat)
     return place if place.max() < _SINGLY else place % _FOLDS
+
+
+def _places(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+    place = np.unique(np.column_stack([lon, lat]).round(4), axis=0, return_inverse=True)[1].ravel()
+    return place if place.any() else np.arange(len(lon))  # a mast, or a table whose positions say nothing
+
+
+def inverse_distance(lon: np.ndarray, lat: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Each station from those at other positions, as beside every map. Stations at one position count once."""
+    place = _places(lon, lat)
+    return baseline(*(np.bincount(place, each) / np.bincount(place) for each in (lon, lat, values)))[place]
 
 
 def left_out(

@@ -12,6 +12,7 @@ from ..defaults import OK
 from ..errors import InputError
 from ..files import PathLike
 from ..monitor import LOG, Monitor
+from ..quantities import level_of
 from ..raster import Raster
 from ..zonedefaults import GAP, ZONE_GAP
 from .borders import FIELDS, Borders, borders_between, borders_within
@@ -20,7 +21,7 @@ from .residuals import station_field, station_residuals
 from .surfaces import RasterSurface, Surface, ZoneSurface
 from .tally import Tally
 from .zonelayer import LEVEL, exposure_in
-from .zonerules import warn_of_error_raster
+from .zonerules import warn_if_no_design_map
 
 ROLES = ("input", "reference")
 _SUMMARY = (
@@ -98,7 +99,8 @@ def compare_maps(
         tables = station_residuals(maps, stations, field, altitude=altitude, dem=dem, reach_km=reach, monitor=monitor)
         for role, each, table in zip(ROLES, maps, tables):
             exposure = exposure_in(stations[(table.status == OK).to_numpy()])
-            _warn_if_unlike(each, "the stations' field", field if LEVEL.fullmatch(field) else "", exposure, monitor)
+            quantity = field + level_of(stations) if LEVEL.fullmatch(field) else ""
+            _warn_if_unlike(each, "the stations' field", quantity, exposure, monitor)
             rows += _of_stations(table, role)
             table.insert(0, "map", role)
         residuals = pd.concat(tables, ignore_index=True)
@@ -146,7 +148,7 @@ def _of_stations(table: pd.DataFrame, role: str) -> list[pd.DataFrame]:
 def _check_maps(maps: Sequence[Surface], dem: Raster | None, monitor: Monitor) -> None:
     for each in maps:
         if isinstance(each, RasterSurface):
-            warn_of_error_raster(each.raster, monitor)
+            warn_if_no_design_map(each.raster, monitor)
         if not each.area > 0:
             raise InputError(f"{each.name} cannot be placed on the Earth. Assign its real CRS.")
         if each.law and not dem:

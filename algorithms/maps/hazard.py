@@ -18,6 +18,7 @@ from ..errors import InputError
 from ..extremes.gumbel import reduced_variate
 from ..files import PathLike
 from ..monitor import LOG, Monitor
+from ..quantities import without_level
 from ..raster import Grid, Raster
 from ..raster.grid import Window
 from ..regions import Regions
@@ -135,4 +136,5 @@ def write_hazard(
 
 
 def _period(field: str) -> float:
+    field = without_level(field)
     return float(field[1:].replace("_", ".")) if LEVEL.fullmatch(field.lower()) else RETURN_PERIOD

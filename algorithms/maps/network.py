@@ -12,6 +12,7 @@ from .. import columns
 from ..defaults import CORRECTED, MEASURED, OK
 from ..errors import InputError
 from ..monitor import LOG, Monitor
+from ..quantities import of_part_years, without_level
 from ..raster import Raster
 from .bratseth import Analysis, bratseth
 from .findings import report_analysis
@@ -104,14 +105,15 @@ def analyse(
 def check_background(background: Raster, field: str, stations: Stations, scaled: bool, monitor: Monitor) -> None:
     """One of our own maps says what it holds. Only a ``scaled`` one may differ from the stations in exposure."""
     quantity, exposure = background.tags.get("QUANTITY", ""), background.tags.get("EXPOSURE", "")
-    if quantity != field and _MAPPED.fullmatch(field) and _OURS.match(quantity):
+    plain = without_level(field)
+    if quantity not in (field, plain) and _MAPPED.fullmatch(plain) and _OURS.match(quantity):
         raise InputError(f"{background.name} is a map of {quantity}, not of {field}. Give a background of {field}.")
     if {exposure, *stations.rows["exposure"][stations.rows["status"] == OK]} >= {CORRECTED, MEASURED}:
         unlike = f"{background.name} is {exposure} for exposure, unlike the stations."
         if not scaled:
             raise InputError(f"{unlike} Give one that matches, or have it scaled (SCALE_BACKGROUND).")
         monitor.warn(f"{unlike} It is scaled to them, so only its pattern is used.")
-    if background.tags.get("WHOLE_YEARS") == "no":
+    if of_part_years(background):
         monitor.warn(f"{background.name} rests on part-years. Away from the stations, the map is no design value.")
 
 

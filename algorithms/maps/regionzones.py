@@ -17,7 +17,7 @@ from ..regions import Regions, polygons_of
 from ..zonedefaults import MIN_COVERAGE, PERCENTILE
 from .adjoining import raise_small_groups, without_overlaps
 from .cells import CellAreas, covered, on_grid
-from .zonerules import Limits, check_min_area, warn_of_error_raster
+from .zonerules import Limits, check_min_area, warn_if_no_design_map
 from .zones import Zone
 
 NO_VALUE = "off the map, or over nodata"
@@ -63,7 +63,7 @@ def zone_regions(
     if not (step > 0 and 0 < percentile <= 100):
         raise InputError("The step must be above 0, and the percentile above 0 and at most 100.")
     check_min_area(min_area_km2)
-    warn_of_error_raster(raster, monitor)
+    warn_if_no_design_map(raster, monitor)
     placed, cells = on_grid(regions, raster.grid), CellAreas(raster.grid)
     areas, on_map = regions.areas(), placed.areas()
     table = pd.DataFrame({"region": list(regions.names), "area_km2": areas})

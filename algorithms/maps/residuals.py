@@ -12,6 +12,7 @@ from ..defaults import OK
 from ..errors import InputError
 from ..laws.law import HIGHEST, LOWEST
 from ..monitor import LOG, Monitor, listing
+from ..quantities import without_level
 from ..raster import Raster
 from ..screening import far_out
 from ..zonedefaults import GAP
@@ -26,7 +27,7 @@ def station_field(table: pd.DataFrame, choice: str | None, quantity: str) -> str
     """The user's, else the map's quantity, else v50, else the table's only return level, else a validation's."""
     levels = [str(column) for column in table.columns if LEVEL.fullmatch(str(column))]
     defaults = (
-        *([columns.key(quantity)] if quantity else []),
+        *([columns.key(without_level(quantity))] if quantity else []),
         "v50",
         *(levels if len(levels) == 1 else []),
         "observed",

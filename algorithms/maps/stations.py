@@ -15,6 +15,7 @@ from ..defaults import CORRECTED, MEASURED, OK
 from ..errors import InputError
 from ..geodesy import geocentric
 from ..monitor import LOG, Monitor, listing
+from ..quantities import level_of
 from ..raster import Raster
 from ..screening import far_out
 from .altitude import station_altitudes
@@ -28,7 +29,8 @@ _ONE_POSITION = 10.0  # m
 class Stations:
     """``rows`` has a row for each of the table's, with its ``status``. The arrays have one for each position in use.
 
-    ``site`` is the position of each row, or -1, and ``share`` its weight among the rows there.
+    ``site`` is the position of each row, or -1, and ``share`` its weight among the rows there. ``field`` names the
+    values, and says so if they were reduced to sea level.
     """
 
     field: str
@@ -118,7 +120,8 @@ def usable_stations(
         monitor.warn(f"At one position, so averaged, counted once and left out together: {which}.")
     rows = {"station": ids, "observed": observed, "exposure": exposure, "status": status, "lon": lon, "lat": lat}
     others = [None if column is None else _merged(column, site, share) for column in (errors, first_guess, heights)]
-    return Stations(value, pd.DataFrame(rows), site, share, ids[first], lon[first], lat[first], *others)
+    field = value + level_of(table)
+    return Stations(field, pd.DataFrame(rows), site, share, ids[first], lon[first], lat[first], *others)
 
 
 def _merged(by_row: np.ndarray, site: np.ndarray, share: np.ndarray) -> np.ndarray:

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..monitor import Monitor, listing
+from ..quantities import AT_SEA_LEVEL, of_part_years
 from ..raster import Raster
 
 CODES_FOR_MISSING = (-32768.0, -9999.0, -999.0, 9999.0, 32767.0, 65535.0)
@@ -80,13 +81,17 @@ def refuse_missing_codes(low: float, high: float, name: str) -> None:
             )
 
 
-def warn_of_error_raster(raster: Raster, monitor: Monitor) -> None:
+def warn_if_no_design_map(raster: Raster, monitor: Monitor) -> None:
     quantity = raster.tags.get("QUANTITY", "")
     if quantity.endswith("_se"):
         monitor.warn(
             f"{raster.name} holds standard errors ({quantity}), so the results are not design values. If you meant "
             f"those, give the map of {quantity.removesuffix('_se')}."
         )
+    if quantity.endswith(AT_SEA_LEVEL):
+        monitor.warn(f"{raster.name} holds {quantity}, so on higher ground the results need an altitude law.")
+    if of_part_years(raster):
+        monitor.warn(f"{raster.name} rests on part-years, so the results are not design values. Give whole years.")
 
 
 def check_min_area(least: float) -> None:

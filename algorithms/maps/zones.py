@@ -18,7 +18,7 @@ from ..errors import InputError
 from ..monitor import LOG, Monitor
 from ..raster import Grid, Raster, backend
 from .cells import CellAreas
-from .zonerules import Limits, check_min_area, report_min_area, too_small, warn_of_error_raster
+from .zonerules import Limits, check_min_area, report_min_area, too_small, warn_if_no_design_map
 
 _MOST_CELLS = 50_000_000
 _BLOCK = 1024  # cells a side that are held as doubles at once
@@ -64,7 +64,7 @@ def zone_map(
     check_min_area(min_area_km2)
     if raster.grid.height * raster.grid.width > _MOST_CELLS:
         raise InputError(f"{raster.name} has more than {_MOST_CELLS:,} cells. Resample it to larger cells for zoning.")
-    warn_of_error_raster(raster, monitor)
+    warn_if_no_design_map(raster, monitor)
     values = np.empty((raster.grid.height, raster.grid.width), np.float32)
     for window in raster.grid.windows(_BLOCK):
         values[window.slices] = raster.read(window)

@@ -35,13 +35,14 @@ def test_from_stations_to_the_true_map_in_another_crs(suffix, inputs, tmp_path):
     from windhazard.algorithms.geodesy import reproject
 
     files = {name: tmp_path / f"{name}{suffix}" for name in ("OUTPUT", "VALIDATION", "REDUCED", "MEMBERS")}
-    run("altitudelaws", **inputs, REGION_FIELD="truth", **files, PLOT=tmp_path / "laws.png")
+    plot = {"PLOT": tmp_path / "laws.png"} if suffix == ".gpkg" else {}  # it is the same in any format
+    run("altitudelaws", **inputs, REGION_FIELD="truth", **files, **plot)
     zones = table(files["OUTPUT"])
     assert list(zip(zones.v0, zones.a0, zones.ka)) == list(zoned.LAWS)
     reduced = table(files["REDUCED"])
     assert reduced.v50.tolist() == pytest.approx([zoned.LAWS[int(zone)][0] for zone in reduced.law_zone])
     assert table(files["MEMBERS"]).n.sum() == len(table(files["VALIDATION"])) == 45
-    assert (tmp_path / "laws.png").stat().st_size > 10_000
+    assert all(file.stat().st_size > 10_000 for file in plot.values())
 
     heights = np.random.default_rng(0).uniform(0, 2500, (12, 12)).astype("float32")
     geotiff(tmp_path / "dem.tif", heights, (4_400_000, 30_000, 0, 2_400_000, 0, -30_000))
@@ -64,6 +65,7 @@ def test_each_region_is_a_zone_even_without_a_station(inputs, tmp_path):
 
 
 def test_namesakes_stay_apart_and_a_zone_field_joins(inputs, tmp_path):
+    zoned.stations(8).to_csv(inputs["STATIONS"], index=False)
     for field, expected in (("name", ["A (row 1)", "A (row 2)"]), ("zone", ["A"])):
         shapes = [box(10, 40, 13, 46), box(13, 40, 16, 46)]
         regions = zoned.write_polygons(tmp_path / f"{field}.geojson", shapes, [{field: "A"}] * 2)

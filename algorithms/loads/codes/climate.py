@@ -6,6 +6,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...monitor import Monitor
+from ...quantities import FIFTY_YEAR_SPEEDS, check_not_first_guess
 from ...raster import Raster
 from ...terrain.climate import check_reference, reference_speeds
 
@@ -13,7 +14,10 @@ from ...terrain.climate import check_reference, reference_speeds
 def check_basic_speed(reference: Raster | float, monitor: Monitor) -> None:
     """A map of another return level is refused, since the return coefficient starts from 50 years."""
     check_reference(reference, monitor)
-    if isinstance(reference, Raster) and (quantity := reference.tags.get("QUANTITY", "")) not in ("", "v50", "v50_hi"):
+    if not isinstance(reference, Raster):
+        return
+    check_not_first_guess(reference, monitor)
+    if (quantity := reference.tags.get("QUANTITY", "")).lower() not in FIFTY_YEAR_SPEEDS:
         raise InputError(
             f"{reference.name} is a map of {quantity}, and the basic speed is the 50-year one. Give the map of v50, "
             "and set RETURN_PERIOD."

@@ -17,6 +17,7 @@ from .remarks import Remarks, joined
 _NAMES = {"altitude": ("elevation",), "roughness_class": ("roughness_",), "t_r": ("return_period", "return_per")}
 _OURS = {"code", "given", "status", "note"}  # with these, a table is an earlier output
 _RESULTS = ("q_p", "q_sk", "v_best")
+_OF_OTHER_ZONES = ({"zone", "v_ref", "v_min", "v_max"}, {"zone", "law", "v0", "a_max"})  # Zone map, Altitude laws
 _ROMAN = {"1": "I", "2": "II", "3": "III", "4": "IV", "5": "V"}
 _TITLE = re.compile(r"^(zon[ae]|cat(egory|egoria)?|classe?)\b", re.IGNORECASE)
 
@@ -42,6 +43,13 @@ class Sites:
         self._again = self._earlier is not None and last == result
         if self._earlier is not None and (last == "q_sk") != (result == "q_sk"):
             self._ignore.add("zone")  # snow zones are not wind zones
+        keys = set(map(columns.key, table.columns)) - self._ignore
+        if self._earlier is None and any(keys >= fields for fields in _OF_OTHER_ZONES):
+            self._ignore.add("zone")
+            monitor.warn(
+                "The sites' field zone comes from Zone map or Altitude laws, whose zones are not the code's, so it is "
+                "not read. Nor is their speed: to use it in place of the code's, put it in a field v_b."
+            )
         if self._earlier is not None:
             monitor.warn(
                 "The sites are an earlier output, so only the values that its field 'given' lists are taken as given, "

@@ -18,6 +18,7 @@ DRY = 2.0  # m; a DEM that is higher shows land, whatever its datum and the tide
 _OFFSHORE = 200.0  # km; the farthest that a country's code is taken to hold at sea
 _FAR_OFF = 20.0  # km; more than the width of a lagoon
 _SUNKEN = -20.0  # m; lower is more often a code for missing
+_HIGHEST_KM = 5.0  # of a site
 _FINER = "Give finer BOUNDARIES, a smaller TOLERANCE if they merit it, or the field zone."
 
 
@@ -45,6 +46,12 @@ class Zoning:
 def altitudes(sites: Sites, dem: Raster | None) -> tuple[np.ndarray, np.ndarray]:
     """Given or from the DEM, and NaN if from neither; and whether that shows a site to be on land."""
     altitude = sites.numbers("altitude", *ALTITUDES, "m")
+    if np.nanmax(altitude, initial=0) < 1000:
+        whole = altitude == altitude.round()
+        thousands = ~whole & (altitude > 1) & (altitude < _HIGHEST_KM)
+        if (whole | thousands | np.isnan(altitude)).all() and (whole & (altitude >= 100)).any():
+            advice = "The others are whole metres. If 1.100 stands for 1100 m, the result is too low: remove the point."
+            sites.remarks.doubt(thousands, "its altitude may have a point between thousands", advice)
     ashore, wanted = altitude > 0, np.isnan(altitude) & sites.placed
     if dem is not None and wanted.any():
         ground = dem.interpolate(sites.lon[wanted], sites.lat[wanted])
@@ -169,6 +176,8 @@ def known_altitudes(sites: Sites, code: Code, altitude: np.ndarray, coast: Dista
         "no altitude: sea level is assumed, so the value is a lower bound",
         "Give a DEM that covers it, or the field altitude.",
     )
+    advice = "If it stands on an island that the boundaries lack, give the field altitude, or a DEM that covers it."
+    sites.remarks.note(np.isnan(altitude) & at_sea, "the boundaries show sea there, so sea level is assumed", advice)
     advice = "If that stands for a missing value, the result is too low: empty it, or set the DEM's nodata value."
     sites.remarks.doubt((altitude < _SUNKEN) & ~at_sea, "its altitude is far below sea level", advice)
     sites.remarks.doubt(

@@ -11,14 +11,14 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
 from ... import columns
-from ...defaults import MEASURED, OK, RETURN_PERIOD, SAMPLES
+from ...defaults import MEASURED, OK, RETURN_PERIOD
 from ...errors import InputError
-from ...extremes.families import FAMILIES, GUMBEL, LOGNORMAL, SHAPE, WEIBULL, Family, parameters
+from ...extremes.families import GUMBEL, Family, parameters
 from ...extremes.frequency import Frequency
 from ...geodesy import distance
 from ...monitor import LOG, Monitor, listing
+from ..fitted import LOCATION, SCALE, read_fits, rounding_of
 
-_BLOCKS = dict(zip(SAMPLES, (1, 12, 1, 0, 0)))  # in a year; 0 for events
 _VARIATES = np.arange(-3.5, 22, 0.05)  # of the peak coefficient, for the integral
 _WEIGHTS = np.exp(-_VARIATES - np.exp(-_VARIATES)) * 0.05
 _WHAT = "the station fits"
@@ -26,17 +26,17 @@ _WHAT = "the station fits"
 
 @dataclass(frozen=True, eq=False)
 class _Winds:
-    """One kind of wind, as Fit extremes describes it."""
+    """One kind of wind at one station. ``blocks`` and ``share`` are those of ``Frequency``."""
 
     family: Family
     theta: np.ndarray
     blocks: int = 1
-    rate: float = 1.0
+    share: float = 1.0
 
     def yearly(self, speed: np.ndarray) -> np.ndarray:
         each = self.family.exceedance(self.theta, speed**2 if self.family.squared else speed)
         frequency = Frequency(self.blocks, np.ones(1), np.ones(1))
-        return frequency.of_a_year(each, self.rate / (self.blocks or 1))
+        return frequency.of_a_year(each, self.share)
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,20 +95,29 @@ def station_climate(
     Without a name, the station nearest to ``near`` (lon, lat); or else the one whose speeds grow least with the return
     period, which needs the highest fractile.
     """
-    for name in ("location", "scale"):
-        columns.require(fits, (name,), "The climate", "Give the output of Fit extremes.")
-    names, status = columns.texts(fits, columns.STATION), columns.texts(fits, ("status",))
+    for field in (LOCATION, SCALE):
+        columns.require(fits, field, "The climate", "Give the output of Fit extremes.")
+    names = columns.texts(fits, columns.STATION)
     if station and (names == station).sum() != 1:
         raise InputError(f"The climate needs one row for the station '{station}'. Choose from {listing(names)}.")
-    rows = np.flatnonzero(np.isin(status, ("", OK)) & ((names == station) | (not station)))
-    if not len(rows):
+    chosen = np.isin(columns.texts(fits, ("status",)), ("", OK)) & ((names == station) | (not station))
+    if not chosen.any():
         raise InputError(f"The climate has no fit for {station or 'any station'}. Choose a station whose status is ok.")
+    fits, names = fits[chosen], names[chosen]
+    winds, usable = read_fits(fits, _WHAT)
+    rows = np.flatnonzero(usable)
     lon, lat = columns.positions(fits.iloc[rows], _WHAT)
     reason = ""
     if len(rows) > 1 and near is not None and not np.isnan(lon).all():
         apart = [distance(*near, x, y) for x, y in zip(lon.tolist(), lat.tolist())]
         rows, reason = rows[[np.nanargmin(apart)]], f"the nearest ({np.nanmin(apart) / 1000:.0f} km)"
-    climates = [_climate(fits.iloc[[row]], names[row]) for row in rows]
+    climates = [
+        Climate(
+            names[row], tuple(_Winds(w.family, w.theta[row], w.blocks, w.share[row]) for w in winds if w.share[row])
+        )
+        for row in rows
+    ]
+    _check_levels(fits.iloc[rows], climates)
     at = int(np.argmin([own.speed(500) / own.speed(50) for own in climates]))
     if reason or len(rows) > 1:
         reason = reason or "which needs the highest fractile"
@@ -118,34 +127,13 @@ def station_climate(
     return climates[at]
 
 
-def _climate(row: pd.DataFrame, station: str) -> Climate:
-    def number(name: str, default: float = np.nan) -> float:
-        value = columns.strict_numbers(row, columns.find(row.columns, (name,)), _WHAT)[0]
-        return default if np.isnan(value) else float(value)
-
-    kind, sample, tail = (columns.texts(row, (name,))[0] for name in ("family", "sample", "tail"))
-    kind = kind or ("GEV" if number("shape", 0) else GUMBEL.name)
-    if kind not in FAMILIES or (sample and sample not in _BLOCKS) or tail == "Minima":
-        raise InputError(f"The climate is a fit of {kind} to {tail or sample}. Give Fit extremes' output for maxima.")
-    family = FAMILIES[kind]
-    winds: list[_Winds] = []
-    for names in (("location", "scale", "shape", "rate"), ("loc_ts", "scale_ts", "shape_ts", "rate_ts")):
-        location, scale, shape = number(names[0]), number(names[1]), number(names[2], 0)
-        if winds and np.isnan(scale):
-            break
-        if not (scale > 0 and np.isfinite(location)) or (family in (WEIBULL, LOGNORMAL) and not shape > 0):
-            raise InputError(f"The fit of station {station} lacks a parameter, or its scale is not above 0. Mend it.")
-        theta = parameters(location, scale, shape)
-        if family is WEIBULL:
-            theta[SHAPE] = 1 / shape
-        elif family is LOGNORMAL:
-            theta = parameters(location + scale, scale * shape, shape)
-        winds.append(_Winds(family, theta, _BLOCKS.get(sample, 1), number(names[3], _BLOCKS.get(sample, 1) or np.nan)))
-    climate = Climate(station, tuple(winds))
-    for name in (str(name) for name in row.columns if re.fullmatch(r"v[1-9]\d+", str(name))):
-        if number(name) > 0 and not abs(climate.speed(float(name[1:])) / number(name) - 1) < 0.02:
-            raise InputError(
-                f"The parameters of station {station} do not give its {name} of {number(name):.4g}. Give the output of "
-                "Fit extremes with all its fields."
-            )
-    return climate
+def _check_levels(fits: pd.DataFrame, climates: list[Climate]) -> None:
+    """A field that was dropped would else pass unseen."""
+    rounding = rounding_of(fits, _WHAT)
+    for name in (str(name) for name in fits.columns if re.fullmatch(r"v[1-9]\d+", str(name))):
+        for climate, stated in zip(climates, columns.strict_numbers(fits, name, _WHAT)):
+            if stated > 0 and not abs(climate.speed(float(name[1:])) - stated) < max(0.02 * stated, rounding):
+                raise InputError(
+                    f"The parameters of station {climate.station} do not give its {name} of {stated:.4g}. Give the "
+                    "output of Fit extremes with all its fields."
+                )

@@ -12,6 +12,7 @@ from ... import columns
 from ... import pressuredefaults as defaults
 from ...errors import InputError, check_choice
 from ...monitor import listing
+from ..names import spelt_alike
 from .headers import TAP
 from .layouts import tap_id
 from .records import Record
@@ -39,7 +40,7 @@ class Taps:
         rows = pd.DataFrame(
             {
                 "tap": [tap_id(name) for name in columns.identifiers(table[tap])],
-                "panel": columns.texts(table, ("panel", "panel_id", "element", "zone")),
+                "panel": spelt_alike(columns.texts(table, ("panel", "panel_id", "element", "zone"))),
                 "area": columns.strict_numbers(table, area, _WHAT) * _SQUARE_METRES[unit],
                 **{axis: columns.lengths(table, columns.find(table.columns, (axis,)), _WHAT) for axis in "xyz"},
             },
@@ -102,7 +103,7 @@ class Taps:
 
 
 def _loose(tap: str) -> str:
-    return tap.casefold().lstrip("0") or tap[:1]
+    return tap.casefold().removesuffix(".0").lstrip("0") or tap[:1]
 
 
 @dataclass(frozen=True)

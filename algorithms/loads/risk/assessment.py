@@ -68,6 +68,8 @@ def assess_risk(
     served = members(kinds, classes)
     unserved = ~np.any(list(served.values()), axis=0)
     own.fail(unserved, "its class has no fragility", f"The classes with curves are {listing(map(repr, classes))}.")
+    if idle := [kind for kind in classes if kind and not served[kind].any()]:
+        monitor.info(f"No asset is of the classes {listing(map(repr, idle))}, so their curves are not used.")
     if len(classes) > 1 and "" in served:
         own.note(served[""] & (kinds != ""), "the curves without a class stand in for its own")
 

@@ -6,21 +6,18 @@ import numpy as np
 import pandas as pd
 
 from ... import columns
-from ...defaults import CORRECTED, MEASURED, OK, TAILS
-from ...errors import InputError, check_choice
-from ...extremes.extraction import MONTHLY, PEAKS, R_LARGEST, STORMS, YEARLY
-from ...extremes.families import FAMILIES, GEV, GUMBEL, LOGNORMAL, PARETO, SHAPE, WEIBULL, Family, parameters
-from ...monitor import listing
+from ...defaults import CORRECTED, MEASURED
+from ...errors import InputError
+from ...extremes.families import GEV, PARETO, SHAPE
 from ...risk_defaults import REFERENCE
 from ...terrain.climate import SPEED_RANGE
+from ..fitted import LOCATION, SCALE, has_fits, read_fits, rounding_of
 from . import measures
 from .assets import Assets, Sources
 from .hazard import FIFTY_YEARS, Climate, Part, WindHazard, level_of
 from .tabulated import PERIOD, PROBABILITY, RATE, Tabulated, read_tabulated
 
 _WHAT = "the hazard table"
-_BLOCKS = {YEARLY: 1, MONTHLY: 12, R_LARGEST: 1, STORMS: 0, PEAKS: 0}
-_CLIMATES = (("location", "scale", "shape", "rate"), ("loc_ts", "scale_ts", "shape_ts", "rate_ts"))
 _SAME_V50 = 0.01
 UNCORRECTED = "the hazard is uncorrected, so it holds the anemometer's own height and surroundings"
 
@@ -29,7 +26,7 @@ def table_hazard(assets: Assets, table: pd.DataFrame, wanted: np.ndarray, reach:
     """Each asset takes the station that is ``wanted``, or else the nearest usable one, within ``reach`` km."""
     sources = Sources(table, columns.STATION, _WHAT)
     parts: list[Part]
-    if columns.find(table.columns, ("location",)) and columns.find(table.columns, ("scale",)):
+    if has_fits(table):
         if len(sources) < len(table):
             raise InputError(f"A station has several rows in {_WHAT}. Keep one fit for each, in the field station.")
         climates, usable, known = _fits(table)
@@ -76,59 +73,20 @@ def _curves(table: pd.DataFrame, sources: Sources) -> Tabulated:
 
 
 def _fits(table: pd.DataFrame) -> tuple[list[Climate], np.ndarray, np.ndarray]:
-    """Without the fields family, sample and rate, a row is a Gumbel or a GEV of yearly maxima."""
-
-    def numbers(name: str) -> np.ndarray:
-        return columns.strict_numbers(table, columns.find(table.columns, (name,)), _WHAT)
-
-    if TAILS[1] in columns.texts(table, ("tail",)):
-        raise InputError("The fits are of minima. Give fits of the highest wind speeds.")
-    names, samples = columns.texts(table, ("family",)), columns.texts(table, ("sample",))
-    names = np.where(names != "", names, np.where(np.nan_to_num(numbers("shape")) == 0, GUMBEL.name, GEV.name))
-    if (np.isin(names, [PARETO.name, "Exponential"]) & (samples == "")).any():
-        raise InputError(f"A Pareto or exponential fit needs the fields sample ('{PEAKS}') and rate. Add them.")
-    samples = np.where(samples == "", YEARLY, samples)
-    usable = np.isin(columns.texts(table, ("status",)), ("", OK)) & ~np.isnan(numbers("location") + numbers("scale"))
-    if not usable.any():
-        raise InputError(f"No station of {_WHAT} has a fit. See its field status.")
-    parts, known = [], np.tile([0, np.inf], (len(table), 1))
-    units = [measures.unit_for(REFERENCE, str(columns.find(table.columns, (own,))))[1] for own in _CLIMATES[0][:2]]
-    if units != [1, 1]:
+    """The climates, the rows that have a fit, and the range of speeds over which each holds."""
+    if any(measures.unit_for(REFERENCE, str(columns.find(table.columns, own)))[1] != 1 for own in (LOCATION, SCALE)):
         raise InputError(f"The location and scale of {_WHAT} are not in m/s. Convert the speeds, and fit them again.")
-    for name, sample in dict.fromkeys(zip(names[usable], samples[usable])):
-        check_choice("family", name, FAMILIES)
-        check_choice("sample", sample, _BLOCKS)
-        for fields in _CLIMATES:
-            location, scale, shape, rate = map(numbers, fields)
-            own = usable & (names == name) & (samples == sample) & ~np.isnan(location)
-            family, blocks = FAMILIES[name], _BLOCKS[sample]
-            share = np.nan_to_num(rate / blocks, nan=1) if blocks else rate
-            with np.errstate(divide="ignore", invalid="ignore"):
-                theta = _theta(family, location, scale, shape if SHAPE in family.free else np.zeros(len(table)))
-            sound = (theta[:, 1] > 0) & np.isfinite(theta).all(axis=1) & (share > 0) & (share <= (1 if blocks else 1e4))
-            if (own & ~sound).any():
-                raise InputError(f"Row {(own & ~sound).argmax() + 1} of {_WHAT} has no valid {listing(fields[1:])}.")
-            if own.any():
-                parts.append(Climate(family, blocks, np.where(own[:, None], theta, 1.0), np.where(own, share, 0)))
-            if sample == PEAKS:
-                known[own, 0] = np.maximum(known[own, 0], location[own])
-    return parts, usable, known
-
-
-def _theta(family: Family, location: np.ndarray, scale: np.ndarray, shape: np.ndarray) -> np.ndarray:
-    """The reverse of ``Family.usual``."""
-    if family is WEIBULL:
-        return parameters(location, scale, np.where(shape > 0, 1 / shape, np.nan))
-    if family is LOGNORMAL:
-        return parameters(location + scale, scale * shape, shape)
-    return parameters(location, scale, shape)
+    winds, usable = read_fits(table, _WHAT)
+    known = np.column_stack([np.max([own.threshold for own in winds], axis=0), np.full(len(table), np.inf)])
+    return [Climate(own.family, own.blocks, own.theta, own.share) for own in winds], usable, known
 
 
 def _check_v50(table: pd.DataFrame, sources: Sources, parts: list[Part], used: np.ndarray) -> None:
     """A v50 that was edited, or a field that was dropped, would else pass unseen."""
     stated = columns.strict_numbers(table, columns.find(table.columns, ("v50",)), _WHAT)[used]
     low, high = (level_of(parts, used, rate) for rate in (FIFTY_YEARS, 0.02))
-    if (wrong := (stated < low * (1 - _SAME_V50)) | (stated > high * (1 + _SAME_V50))).any():
+    slack = np.maximum(_SAME_V50 * low, rounding_of(table, _WHAT))
+    if (wrong := (stated < low - slack) | (stated > high + slack)).any():
         raise InputError(
             f"At station {sources.names[used[wrong][0]]}, v50 is {stated[wrong][0]:.2f}, but the parameters give "
             f"{low[wrong][0]:.2f}. The risk rests on the parameters: give the table as Fit extremes wrote it."

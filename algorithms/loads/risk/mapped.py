@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -10,12 +12,13 @@ from ...defaults import MEASURED
 from ...errors import InputError
 from ...extremes.families import GUMBEL, parameters
 from ...files import PathLike
+from ...quantities import FIFTY_YEAR_SPEEDS, check_not_first_guess
 from ...raster import Raster
 from ...terrain.climate import SPEED_RANGE
 from ..codes.code import Code
 from ..codes.codefile import load_code
 from .assets import Assets
-from .fits import note_exposure
+from .fits import UNCORRECTED, note_exposure
 from .hazard import FIFTY_YEARS, Climate, ReturnLaws, WindHazard
 
 _USUAL_CODE = "EN 1991-1-4"
@@ -26,6 +29,7 @@ def raster_hazard(assets: Assets, location: Raster, scale: Raster) -> WindHazard
     for raster, wanted in ((location, "location"), (scale, "scale")):
         if (quantity := raster.tags.get("QUANTITY", wanted)) != wanted:
             raise InputError(f"{raster.name} is a map of {quantity}, not of the Gumbel {wanted}. Use Hazard map's.")
+        check_not_first_guess(raster, assets.monitor)
     exposures = [raster.tags.get("EXPOSURE", "") for raster in (location, scale)]
     if all(exposures) and exposures[0] != exposures[1]:
         raise InputError(f"Only one of {location.name} and {scale.name} is corrected for exposure. Give a pair.")
@@ -54,6 +58,8 @@ def code_hazard(assets: Assets, code: PathLike | Code | None) -> WindHazard:
             "speed v_b, as Code wind writes them."
         )
     v_b = assets.numbers(column)
+    if columns.key(column) == "v_ref":
+        _check_v_ref(assets)
     assets.fail(np.isnan(v_b), f"it has no {column}")
     assets.fail((v_b < SPEED_RANGE[0]) | (v_b > SPEED_RANGE[1]), f"its {column} is outside {_SPEEDS}")
     from_codewind = code is None and assets.has("c_e", "code")
@@ -72,6 +78,19 @@ def code_hazard(assets: Assets, code: PathLike | Code | None) -> WindHazard:
     scale, k, n = np.array(laws)[which].T
     part = ReturnLaws(v_b * scale, k, n)
     return WindHazard([part], np.arange(len(assets)), v_b, np.array(sources, dtype=object)[which])
+
+
+def _check_v_ref(assets: Assets) -> None:
+    """Zones, and Site wind, take their v_ref from any map, and their fields quantity and exposure say of what."""
+    quantities = columns.texts(assets.table, ("quantity",))
+    for quantity in pd.unique(quantities):
+        if re.match(r"(?i)v\d|location|scale|q_p|v_m|site ", quantity) and quantity.lower() not in FIFTY_YEAR_SPEEDS:
+            assets.fail(
+                quantities == quantity,
+                f"its v_ref is {quantity}, and the return law starts from the 50-year speed at the site's altitude",
+                "Take v_ref from the map of v50, or give HAZARD, or LOCATION and SCALE.",
+            )
+    assets.note(columns.texts(assets.table, ("exposure",)) == MEASURED, UNCORRECTED, "Correct exposure first.")
 
 
 def _code(name: str) -> Code:

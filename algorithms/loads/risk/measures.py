@@ -13,6 +13,7 @@ from ...errors import InputError
 from ...monitor import listing
 from ...risk_defaults import GUST, MEAN, OTHER, PRESSURE, REFERENCE
 from ...stations.readers.cells import unit_of
+from ..names import spelt_alike
 
 CLASS = ("class", "asset_class", "asset_clas")
 STATE = ("state", "limit_state", "limit_stat", "damage_state", "damage_sta")
@@ -43,12 +44,11 @@ def field_of(table: pd.DataFrame, choice: str, defaults: Sequence[str]) -> str |
 
 
 def labels(table: pd.DataFrame, column: str | None, blank: str = "") -> np.ndarray:
-    """Cells as text. Those that differ only in letter case all take the first one's spelling."""
+    """Cells as text. Those that differ only in letter case or a full stop all take the first one's spelling."""
     if column is None:
         return np.full(len(table), blank, dtype=object)
-    codes, distinct = pd.factorize(columns.identifiers(table[column]))
-    first: dict[str, str] = {}
-    return np.array([first.setdefault(name.casefold(), name) or blank for name in distinct], dtype=object)[codes]
+    names = spelt_alike(columns.identifiers(table[column]))
+    return np.where(names == "", blank, names) if blank else names
 
 
 def flags(table: pd.DataFrame, column: str) -> np.ndarray:

@@ -11,6 +11,7 @@ from ... import columns
 from ...errors import InputError
 from ...monitor import listing
 from ...risk_defaults import OTHER
+from ..names import plain
 from . import measures
 from .assets import Assets, Sources
 from .curves import tidy
@@ -23,8 +24,8 @@ _HAZARD, _FRAGILITY = "the other hazard's curves", "the other fragility table"
 def members(kinds: np.ndarray, known: Sequence[str]) -> dict[str, np.ndarray]:
     """Which assets each class's curves serve. Curves without a class serve all that have none of their own."""
     codes, distinct = pd.factorize(kinds)
-    names = {name.casefold(): name for name in known}
-    served = np.array([names.get(name.casefold(), "") for name in distinct], dtype=object)
+    names = {plain(name): name for name in known}
+    served = np.array([names.get(plain(name), "") for name in distinct], dtype=object)
     return {name: (served == name)[codes] for name in names.values()}
 
 

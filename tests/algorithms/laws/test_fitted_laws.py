@@ -183,3 +183,11 @@ def test_overlapping_regions_give_zones_that_do_not_overlap(log):
     assert [shape.bounds for shape in result.zones.shapes] == [shape.bounds for shape in HALVES.shapes]
     assert "give way: all" in log.warnings
     assert "left out: row 3" in log.warnings
+
+
+def test_inverse_distance_stands_beside_the_laws(log):
+    table = zoned.stations(4).assign(lon=[10, 10, 10.1, 10.3], lat=0, altitude=[0, 0, 900, 0], v50=[19, 21, 24, 33])
+    result = fit_altitude_laws(table, monitor=log)
+    expected = [(9 * 24 + 33) / 10] * 2 + [(4 * 20 + 33) / 5, (4 * 20 + 9 * 24) / 13]
+    assert result.stations.baseline.tolist() == pytest.approx(expected, rel=1e-5)
+    assert f"Inverse distance gives {np.sqrt(np.mean((expected - table.v50) ** 2)):.2f}" in log.infos
