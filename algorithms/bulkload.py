@@ -116,7 +116,8 @@ def _pack(db: sqlite3.Connection, tree: str, ids: np.ndarray, boxes: np.ndarray)
         holders = np.empty(len(ids), int)
         holders[order] = numbers[np.arange(len(ids)) // capacity]
         links = (f"{tree}_parent", ("nodeno", "parentnode")) if depth else (f"{tree}_rowid", ("rowid", "nodeno"))
-        _insert(db, *links, [ids.tolist(), holders.tolist()])
+        for start in range(0, len(ids), _BATCH):
+            _insert(db, *links, [values[start : start + _BATCH].tolist() for values in (ids, holders)])
         if count == 1:
             return
         boxes = np.maximum.reduceat(boxes[order] * outward, starts) * outward

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import sqlite3
 import struct
+from collections.abc import Iterator
 from contextlib import closing
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 from qgis.core import QgsProviderRegistry, QgsWkbTypes
 
 from ..algorithms import geopackage
@@ -16,12 +19,12 @@ from . import fields
 from .layers import Features
 
 LEAST_ROWS = 5000  # fewer are not worth a second way into the file
-_BATCH = 2000
+_BATCH = 20_000
 # SQLite lets any column hold anything. What it should hold:
 _HELD: dict[str, set[type]] = {"Double": {float}, "Int": {int}, "LongLong": {int}, "Bool": {int}, "QString": {str}}
 
 
-def read_directly(layer: Any, monitor: Monitor) -> Features | None:
+def read_directly(layer: Any, monitor: Monitor, no_shapes_if: str = "") -> Features | None:
     """What ``Features.read`` gives for the whole layer; None if QGIS might see anything but the stored values."""
     if layer is None or layer.providerType() != "ogr" or layer.storageType() != "GPKG":
         return None
@@ -37,40 +40,52 @@ def read_directly(layer: Any, monitor: Monitor) -> Features | None:
         field.type() != fields.field("", kind).type() for field, kind in zip(layer.fields(), kinds)
     ):
         return None
+    shaped = spatial and no_shapes_if not in names
+    parts: list[pd.DataFrame] = []
+    wkbs: list[bytes] = []
     try:
-        columns = _columns(path, tables[0], names, layer.featureCount(), monitor)
+        for columns in _batches(path, tables[0], names, spatial, shaped):
+            monitor.progress(min(len(parts) * _BATCH / layer.featureCount(), 1))
+            parts.append(_frame(names, kinds, columns))
+            if parts[-1] is None or (shaped and not set(map(type, columns[-1])) <= {bytes, type(None)}):
+                return None
+            wkbs += [geopackage.wkb_of(blob) if blob else b"" for blob in columns[-1]] if shaped else ()
     except sqlite3.Error:
         return None
-    if columns is None or len(columns) != len(names) + spatial:
+    if not parts:
         return None
-    if any(not set(map(type, values)) <= _HELD[kind] | {type(None)} for values, kind in zip(columns, kinds)):
-        return None
-    for position in (position for position, kind in enumerate(kinds) if kind == "Bool"):
-        columns[position] = [None if value is None else bool(value) for value in columns[position]]
-    frame = fields.frame(names, kinds, columns, len(columns[0]))
-    if not spatial:
+    frame = pd.concat(parts, ignore_index=True)
+    frame.attrs = parts[0].attrs
+    if not shaped:
         return Features(frame)
-    if not set(map(type, columns[-1])) <= {bytes, type(None)} or QgsWkbTypes.isCurvedType(layer.wkbType()):
-        return None
-    wkbs = [geopackage.wkb_of(blob) if blob else b"" for blob in columns[-1]]
-    if not {wkb[:5] for wkb in wkbs} <= {b"", struct.pack("<BI", 1, int(layer.wkbType()))}:
+    kind = struct.pack("<BI", 1, int(layer.wkbType()))
+    if QgsWkbTypes.isCurvedType(layer.wkbType()) or not {wkb[:5] for wkb in wkbs} <= {b"", kind}:
         return None
     return Features.shapes(frame, wkbs, layer.wkbType(), layer.crs())
 
 
-def _columns(path: Path, table: str, names: list[str], count: int, monitor: Monitor) -> list[list[Any]] | None:
-    """The named columns and then the geometry's, if these are all that the table has."""
+def _frame(names: list[str], kinds: list[str], columns: list[Any]) -> Any:
+    """None if a column holds what it should not."""
+    if any(not set(map(type, values)) <= _HELD[kind] | {type(None)} for values, kind in zip(columns, kinds)):
+        return None
+    for position, kind in enumerate(kinds):
+        if kind == "Bool":
+            columns[position] = [None if value is None else bool(value) for value in columns[position]]
+        elif kind == "QString":  # equal texts become one object
+            columns[position] = list(map({}.setdefault, columns[position], columns[position]))
+    return fields.frame(names, kinds, columns, len(columns[0]))
+
+
+def _batches(path: Path, table: str, names: list[str], spatial: bool, shaped: bool) -> Iterator[list[Any]]:
+    """The named columns and then, if ``shaped``, the geometry's. Nothing if the table has others."""
     with closing(geopackage.read_only(path)) as db:
         stored = [name for (name,) in db.execute("SELECT name FROM pragma_table_info(?)", (table,))]
         keys = [name for (name,) in db.execute("SELECT name FROM pragma_table_info(?) WHERE pk", (table,))]
-        if not set(names) <= set(stored) or len(keys) != 1:
-            return None
-        wanted = [*names, *(name for name in stored if name not in names)]
+        if not set(names) <= set(stored) or len(keys) != 1 or len(stored) != len(names) + spatial:
+            return
+        wanted = [*names, *(name for name in stored if shaped and name not in names)]
         listed, source, key = ", ".join(map(geopackage.quoted, wanted)), *map(geopackage.quoted, (table, keys[0]))
         rows = db.execute(f"SELECT {listed} FROM {source} ORDER BY {key}")  # nosec B608
-        columns: list[list[Any]] = [[] for _ in wanted]
-        while batch := rows.fetchmany(_BATCH):
-            monitor.progress(min(len(columns[0]) / count, 1))
-            for column, values in zip(columns, zip(*batch)):
-                column += values
-    return columns
+        # Flat, since a tuple kept for each row keeps the garbage collector busy.
+        while values := list(chain.from_iterable(islice(rows, _BATCH))):
+            yield [values[at :: len(wanted)] for at in range(len(wanted))]

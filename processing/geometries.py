@@ -15,7 +15,14 @@ class Geometries(Sequence[Any]):
     """Reads as a list of ``QgsGeometry``. ``wkbs`` has b'' where a row has none."""
 
     def __init__(self, wkbs: Iterable[bytes | None]) -> None:
-        self.wkbs = [wkb or b"" for wkb in wkbs]
+        self.wkbs: Sequence[bytes] = [wkb or b"" for wkb in wkbs]
+
+    @classmethod
+    def over(cls, wkbs: Sequence[bytes]) -> Geometries:
+        """Without a copy, for WKB that is made as it is asked for."""
+        geometries = cls(())
+        geometries.wkbs = wkbs
+        return geometries
 
     @classmethod
     def of(cls, geometries: Sequence[Any]) -> Geometries:

@@ -14,6 +14,7 @@ from . import direct, fields
 from .geometries import Geometries
 from .layers import Features, unused
 
+_BATCH = 10_000
 _STRAIGHT = {kind + dimensions for kind in range(1, 7) for dimensions in (0, 1000, 2000, 3000)}  # ISO's WKB types
 
 
@@ -36,11 +37,15 @@ def pack(features: Features, path: Path, monitor: Monitor) -> bool:
     shapes = None
     if features.geometries is not None:
         geometries, kind = Geometries.of(features.geometries), int(features.wkb_type)
-        if kind not in _STRAIGHT or not {wkb[:5] for wkb in geometries.wkbs} <= {b"", struct.pack("<BI", 1, kind)}:
-            return False
-        shapes = geometries.wkbs, geometries.boxes()
-        if np.count_nonzero(~np.isfinite(shapes[1]).all(axis=1)) != geometries.wkbs.count(b""):
-            return False
+        boxes = np.empty((len(geometries), 4))
+        for start in range(0, len(geometries), _BATCH):
+            part = geometries[start : start + _BATCH]
+            if kind not in _STRAIGHT or not {wkb[:5] for wkb in part.wkbs} <= {b"", struct.pack("<BI", 1, kind)}:
+                return False
+            boxes[start : start + _BATCH] = own = part.boxes()
+            if np.count_nonzero(~np.isfinite(own).all(axis=1)) != part.wkbs.count(b""):
+                return False
+        shapes = geometries.wkbs, boxes
 
     def cells(rows: slice) -> list[list[Any]]:
         part = features.frame.iloc[rows]

@@ -44,10 +44,10 @@ class SampleRoughness(Algorithm):
         ]
 
     def execute(self, run: Run) -> None:
-        from math import isnan
-
         from ...algorithms.geodesy import WGS84
         from ...algorithms.terrain import Sectors, roughness_table, sample_roughness
+        from ...algorithms.terrain.sectors import CellOutlines
+        from ..geometries import Geometries
         from ..layers import Features
         from ..presentation import Product
 
@@ -60,11 +60,9 @@ class SampleRoughness(Algorithm):
             sectors=sectors,
             table=table,
             nodata_is_sea=nodata_is_sea,
-            monitor=run.monitor.part(0, 0.9),
+            monitor=run.monitor,
         )
-        outlines: list[bytes | None] = []
-        for site in run.monitor.part(0.9, 1).each(sites):
-            outlines += [None] * site.z0.size if isnan(site.lon) else sectors.outlines(site.lon, site.lat)
+        outlines = Geometries.over(CellOutlines(sectors, [(site.lon, site.lat) for site in sites]))
         crs = QgsCoordinateReferenceSystem(WGS84)
-        cells = Features.shapes(roughness_table(sites), outlines, QgsWkbTypes.Type.Polygon, crs)
+        cells = Features(roughness_table(sites), outlines, QgsWkbTypes.Type.Polygon, crs)
         run.outputs.put("OUTPUT", Product("Roughness length (m)", styles.roughness, cells))
