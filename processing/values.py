@@ -91,7 +91,8 @@ def recorded(definition: Any, parameters: dict[str, Any], context: Any) -> str |
     if value is None and plain(definition.defaultValue(), context) is None:
         return None
     if definition.type() == "enum":
-        return str(definition.options()[QgsProcessingParameters.parameterAsEnum(definition, parameters, context)])
+        given = {} if value is None else parameters  # a cleared choice takes its default
+        return str(definition.options()[QgsProcessingParameters.parameterAsEnum(definition, given, context)])
     if definition.type() in LAYER_TYPES:
         layer = QgsProcessingUtils.mapLayerFromString(value, context, False) if isinstance(value, str) else value
         if isinstance(layer, QgsMapLayer):

@@ -1,12 +1,14 @@
-"""Builds the zip for QGIS's "Install from ZIP": ``make package``."""
+"""Builds the zip for QGIS's "Install from ZIP": ``python3 tools/package.py dist``. It needs nothing installed."""
 
 from __future__ import annotations
 
+import runpy
 import sys
 import zipfile
 from pathlib import Path
 
-from windhazard.algorithms.about import PLUGIN_PARTS, ROOT, VERSION
+_ABOUT = runpy.run_path(str(Path(__file__).resolve().parents[1] / "algorithms" / "about.py"))
+PLUGIN_PARTS, ROOT, VERSION = (_ABOUT[name] for name in ("PLUGIN_PARTS", "ROOT", "VERSION"))
 
 
 def build(folder: Path) -> Path:

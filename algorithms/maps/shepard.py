@@ -105,6 +105,7 @@ def write_inverse_distance(
         return (total / np.where(placed, weight, np.nan))[None, pad : pad + window.height, pad : pad + window.width]
 
     left_out, plain = shepard.at_stations(True, smoothing_km), baseline(stations.lon, stations.lat, stations.values)
+    monitor.progress(0.1)
     own = rmse(stations.values - left_out)
     mean = float(np.std(stations.values) * len(left_out) / (len(left_out) - 1))
     monitor.info(
@@ -113,7 +114,9 @@ def write_inverse_distance(
     )
     if own > mean:
         monitor.warn("The map predicts a left-out station no better than the mean does, so do not rely on its pattern.")
-    (extremes,) = write_tiles(grid, tile, [(output, {**(tags or {}), "LEFT_OUT_RMSE": f"{own:.6g}"})], mask, monitor)
+    (extremes,) = write_tiles(
+        grid, tile, [(output, {**(tags or {}), "LEFT_OUT_RMSE": f"{own:.6g}"})], mask, monitor.part(0.1, 1)
+    )
     return extremes, stations.validation(
         analysed=shepard.at_stations(False, smoothing_km), left_out=left_out, baseline=plain
     )

@@ -17,15 +17,15 @@ from .backend import BANDS_OPTIONS, GEOTIFF_OPTIONS, NODATA
 from .grid import Grid, Window
 
 _TYPES = {"Byte": "u1", "Int8": "i1", "UInt16": "u2", "Int16": "i2", "UInt32": "u4", "Int32": "i4", "Float32": "f4"}
+# About that global setting. catch_warnings would not be safe among threads.
+warnings.filterwarnings("ignore", r"Neither \w+\.UseExceptions", FutureWarning)
 
 
 def _call(function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
     gdal.PushErrorHandler("CPLQuietErrorHandler")
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", FutureWarning)  # about that global setting
-            gdal.ErrorReset()
-            result = function(*arguments, **options)
+        gdal.ErrorReset()
+        result = function(*arguments, **options)
     except RuntimeError as error:
         raise OSError(str(error)) from error
     finally:

@@ -70,7 +70,7 @@ def usable_years(
             remedy = "There are enough calendar years: set START_MONTH to 1."
         elif len(years) >= FEWEST_VALUES:
             shares = sorted((year.completeness for year in years), reverse=True)[:needed]
-            changes = [f"MIN_COMPLETENESS to {math.floor(shares[-1] * 1000) / 1000:g}"] * (
+            changes = [f"MIN_COMPLETENESS to {math.floor(shares[-1] * 1000) / 10:g} %"] * (
                 shares[-1] < min_completeness
             )
             changes += [f"MIN_YEARS to {len(shares)}"] * (len(shares) < needed)

@@ -103,13 +103,13 @@ def fit_parameters() -> list[Any]:
         ),
         p.number(
             "MIN_COMPLETENESS",
-            "Least completeness of a year (0 to 1)",
-            WHOLE_YEAR,
+            "Least completeness of a year (%)",
+            100 * WHOLE_YEAR,
             0,
+            100,
+            f"Years with a smaller share of their times are left out. With years below {100 * WHOLE_YEAR:g} %, the "
+            "result is no design value.",
             1,
-            f"Years with a smaller share of their times are left out. With years below {WHOLE_YEAR:g}, the result is "
-            "no design value.",
-            3,
         ),
         p.number("MIN_YEARS", "Least number of years", defaults.MIN_YEARS, 5, None, "A node with fewer has no value."),
         p.choice(
@@ -163,7 +163,7 @@ def options_of(run: Run, **others: Any) -> BackgroundOptions:
         period=run.number("RETURN_PERIOD"),
         estimator=run.choice("ESTIMATOR"),
         start_month=run.integer("START_MONTH"),
-        min_completeness=run.number("MIN_COMPLETENESS"),
+        min_completeness=run.number("MIN_COMPLETENESS") / 100,
         min_years=run.integer("MIN_YEARS"),
         disjunct=run.choice("DISJUNCT"),
         balance=balance_of(run),

@@ -21,7 +21,7 @@ _SHARED = "STATIONS VALUE_FIELD ALTITUDE_FIELD REGIONS REGION_FIELD LAW ZONE_COU
 def build() -> Any:
     inputs = [
         *parts.definitions(AltitudeLaws, *_SHARED.split()),
-        p.raster("DEM", "Elevation model", "In metres. Without it, no map is made.", optional=True),
+        p.raster("DEM", "Elevation model (m)", "Without it, no map is made.", optional=True),
         p.switch("ITALY", "Compare with the Italian code", False, "Runs Code wind, which reads a field altitude."),
     ]
     passed = {name: parts.model_input(name) for name in (*_SHARED.split(), "DEM")}

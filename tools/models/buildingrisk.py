@@ -21,7 +21,7 @@ _OF_THE_RISK = "CLASS_FIELD DIRECTIONS ORIENTATION_FIELD LONG_AXIS OTHER_HAZARD 
 
 def build() -> Any:
     land = [
-        p.raster("DEM", "Elevation", "In metres, for the altitude and the speed-up over hills."),
+        p.raster("DEM", "Elevation model (m)", "For the altitude and the speed-up over hills."),
         p.raster("LANDCOVER", "Land cover", "CORINE or ESA WorldCover, reaching 3 km beyond the buildings."),
     ]
     of_the_wind = parts.definitions(CodeWind, *_OF_THE_WIND.split())

@@ -100,7 +100,7 @@ def test_part_years_are_left_out_or_refused_with_their_coverage(tmp_path, log):
     assert fitted(path, log).level == pytest.approx(v50(np.delete(MAXIMA, 1, 0)), abs=1e-3)
     assert "2001/02 (91.5 %)" in log.warnings
     assert "no design value" not in log.warnings
-    with pytest.raises(InputError, match=r"5 whole years.*2001/02 \(91.5 %\).*MIN_COMPLETENESS to 0.915"):
+    with pytest.raises(InputError, match=r"5 whole years.*2001/02 \(91.5 %\).*MIN_COMPLETENESS to 91.5 %"):
         fitted(path, min_years=6)
     assert not fitted(path, log, min_completeness=0.915).whole_years
     assert "no design value" in log.warnings

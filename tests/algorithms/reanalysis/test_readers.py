@@ -236,7 +236,7 @@ def test_real_levels_over_the_alps_match_plain_interpolation(data):
     ("name", "message"),
     [
         ("era5_levels_new_layout.nc", "2022-10-13 10:00 to 2022-10-17 17:00"),
-        ("era5_levels_old_layout.nc", r"2002/03 \(3.2 %\).*MIN_COMPLETENESS to 0.032 and MIN_YEARS to 9"),
+        ("era5_levels_old_layout.nc", r"2002/03 \(3.2 %\).*MIN_COMPLETENESS to 3.2 % and MIN_YEARS to 9"),
         ("era5_monthly_expver.nc", "monthly means"),
         ("storm_joachim_levels.grib", "2011-12-15 00:00 to 2011-12-16 18:00"),
     ],

@@ -175,3 +175,9 @@ def test_an_archive_is_never_written_over_its_source(tmp_path):
     archive = archive_of(tmp_path / "a.gpkg", {"1": hourly([1, 2])})
     with pytest.raises(OutputError, match="never changed"), write_archive(archive.path, [], archive):
         pass
+
+
+def test_a_series_from_an_archive_can_be_changed(tmp_path):
+    series = archive_of(tmp_path / "a.gpkg", {"A": hourly([3, 4])}).series("A")
+    series.temperature[0] = 12
+    np.testing.assert_array_equal(series.temperature, [12, np.nan])
