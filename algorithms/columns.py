@@ -86,6 +86,8 @@ def numbers(cells: pd.Series) -> tuple[np.ndarray, np.ndarray]:
     points = any(re.fullmatch(r"[+-]?\d*\.\d+", cell) for cell in text)
     if commas and not points and not all(re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", cell) for cell in commas):
         text = [cell.replace(",", ".") for cell in text]
+    elif any(re.fullmatch(r"[+-]?[\d.]*,(\d\d?|\d{4,})", cell) for cell in text):  # then 1.100 may be 1100
+        text = ["?" if re.fullmatch(r"[+-]?[1-9]\d{0,2}\.\d{3}", cell) else cell for cell in text]
     text.append("")  # for code -1, an empty cell
     values = np.array([float(cell) if _NUMBER.fullmatch(cell) else np.nan for cell in text])
     unreadable = ~np.isfinite(values) & np.array([cell.lower() not in _BLANK for cell in text])

@@ -228,6 +228,8 @@ class Run:
             raise InputError(f"{self._label(name)} is no raster file. Export it as a GeoTIFF with its raw values.")
         own = layer.crs().isValid() and layer.crs() != layer.dataProvider().crs()
         raster = self.cleanup.enter_context(Raster(layer.source(), wkt(layer.crs()) if own else None))
+        if name == "DEM" and (quantity := raster.tags.get("QUANTITY")) and _HISTORY_TAG in raster.tags:
+            raise InputError(f"{raster.name} is a map of {quantity}, not of altitudes. Give an elevation model as DEM.")
         self.inherit(lines := raster.tags.get(_HISTORY_TAG, "").splitlines())
         record = provenance.unpack(raster.tags.get(provenance.TAG, ""))
         self.journal.inherit(name, record or provenance.from_history(lines))

@@ -11,6 +11,7 @@ from .. import columns
 from ..defaults import CORRECTED, MEASURED
 from ..errors import InputError
 from ..monitor import Monitor, listing
+from ..quantities import AT_SEA_LEVEL, check_not_first_guess
 from ..raster import Raster
 
 SPEED_RANGE = (5.0, 100.0)  # m/s; outside it a value is no reference speed
@@ -26,13 +27,14 @@ def check_reference(reference: Raster | float, monitor: Monitor) -> None:
                 f"A basic speed of {reference:g} cannot be used. Give {SPEED_RANGE[0]:g} to {SPEED_RANGE[1]:g} m/s."
             )
         return
+    check_not_first_guess(reference, monitor)
     exposure, quantity = reference.tags.get("EXPOSURE", ""), reference.tags.get("QUANTITY", "")
     if exposure == MEASURED:
         raise InputError(
             f"{reference.name} is uncorrected: it holds each anemometer's own height and surroundings. Make the map "
             "from stations that were corrected for exposure, or give a basic speed."
         )
-    if quantity.endswith(" at sea level"):
+    if quantity.endswith(AT_SEA_LEVEL):
         raise InputError(
             f"{reference.name} is a map of {quantity}, which is too low on higher ground. Make it with a DEM, or pass "
             "it through Apply altitude laws."

@@ -10,6 +10,7 @@ import pandas as pd
 from ..defaults import EXPOSURE_MODELS, FACTOR_SPEED, MAX_MISSING, OK, REFERENCE_HEIGHT, SECTORS
 from ..errors import InputError, check_choice
 from ..monitor import LOG, Monitor, listing
+from ..quantities import FIFTY_YEAR_SPEEDS
 from ..raster import Raster
 from .climate import check_reference, direction_factors_of, reference_speeds
 from .factors import exposure_factors
@@ -107,6 +108,9 @@ def site_wind(
     rows = rows.assign(**vars(wind), rho=options.air_density, model=options.model)
     rows["i_v"] = rows.i_v.where(rows.status == OK)
     _report(rows, monitor)
+    quantity = reference.tags.get("QUANTITY", "") if isinstance(reference, Raster) else ""
+    if quantity.lower() not in FIFTY_YEAR_SPEEDS:  # or Risk would take v_ref for the 50-year speed
+        return rows[_FIELDS].assign(quantity=quantity)
     return rows[_FIELDS]
 
 

@@ -71,7 +71,7 @@ class AltitudeLaws(Algorithm):
                 "VALIDATION",
                 "Validation",
                 p.POINTS,
-                "station, law_zone, altitude, observed, fitted, left_out, sea_level, status.",
+                "station, law_zone, altitude, observed, fitted, left_out, baseline, sea_level, status.",
                 optional=True,
             ),
             p.on_request(

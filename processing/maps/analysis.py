@@ -17,8 +17,6 @@ if TYPE_CHECKING:
     from ...algorithms.raster import Raster
     from ..run import Run
 
-AT_SEA_LEVEL = " at sea level"
-
 
 def stations() -> Any:
     return p.table("STATIONS", "Stations", "From Fit extremes, or any points, or a table with lon and lat.")
@@ -171,6 +169,7 @@ class Analysed:
 def analyse_table(run: Run, table: pd.DataFrame, field: str) -> Analysed:
     """Takes the first 30 % of the progress bar."""
     from ...algorithms.maps.network import analyse, weighted_stations
+    from ...algorithms.quantities import AT_SEA_LEVEL
 
     background, dem = (run.raster(name) if run.given(name) else None for name in ("BACKGROUND", "DEM"))
     radius, ratio, local = map(run.optional_number, ("RADIUS", "ERROR_RATIO", "REPRESENTATIVENESS"))
@@ -188,5 +187,5 @@ def analyse_table(run: Run, table: pd.DataFrame, field: str) -> Analysed:
     analysis, validation = analyse(
         used, background, radius, ratio, run.switch("SCALE_BACKGROUND"), local, run.monitor.part(0, 0.3)
     )
-    where = AT_SEA_LEVEL if used.altitude is not None and dem is None else ""
+    where = AT_SEA_LEVEL if used.altitude is not None and dem is None and AT_SEA_LEVEL not in used.field else ""
     return Analysed(used, analysis, validation, background, dem, where)

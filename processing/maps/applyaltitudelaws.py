@@ -72,12 +72,13 @@ class ApplyAltitudeLaws(Algorithm):
 
     def execute(self, run: Run) -> None:
         from ...algorithms.laws import LawFields, apply_altitude_laws
+        from ...algorithms.quantities import AT_SEA_LEVEL
         from ..presentation import Product
         from ..regions import read_regions
 
         zones, dem = read_regions(run, "ZONES"), run.raster("DEM")
         sea_level = run.raster("SEA_LEVEL") if run.given("SEA_LEVEL") else None
-        if sea_level is not None:
+        if sea_level is not None and not sea_level.tags.get("QUANTITY", "").endswith(AT_SEA_LEVEL):
             _check_reduced(sea_level.name, sea_level.tags.get("WINDHAZARD_HISTORY", ""), run)
         # The map is optional so that a model which may skip this step need not be given a file for it.
         output, flags = (run.outputs.path(name) if run.outputs.wants(name) else None for name in ("OUTPUT", "FLAGS"))

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import zoned
+from helpers import geotiff
 from inqgis import Feedback, band, run, table
 from qgis.core import QgsProcessingException
 
@@ -113,3 +114,21 @@ def test_a_map_of_reduced_stations_says_so_with_any_method(made, tmp_path):
     run("bratseth", STATIONS=stations, RADIUS=100, ERROR_RATIO=1, **AREA, OUTPUT=tmp_path / "map.tif")
     with Raster(tmp_path / "map.tif") as result:
         assert result.tags["QUANTITY"] == "v50 at sea level"
+
+
+def test_a_wind_map_is_no_elevation_model(made, tmp_path):
+    wind = run("applyaltitudelaws", ZONES=made["OUTPUT"], DEM=made["DEM"], OUTPUT=tmp_path / "wind.tif")["OUTPUT"]
+    with pytest.raises(QgsProcessingException, match="not of altitudes"):
+        run("applyaltitudelaws", ZONES=made["OUTPUT"], DEM=wind, OUTPUT=tmp_path / "map.tif")
+
+
+def test_site_wind_refuses_part_years_and_tells_risk_of_another_period(tmp_path):
+    geotiff(tmp_path / "cover.tif", np.full((200, 200), 12, "uint8"), (9, 0.0125, 0, 42, 0, -0.0125), "EPSG:4326")
+    inputs = {"SITES": csv(tmp_path / "sites.csv", lon=[10.25], lat=40.95), "LANDCOVER": tmp_path / "cover.tif"}
+    inputs["OUTPUT"] = tmp_path / "site.gpkg"
+    with pytest.raises(QgsProcessingException, match="part-years"):
+        run("sitewind", **inputs, WIND_MAP=tagged(tmp_path / "part.tif", 22, QUANTITY="v50", WHOLE_YEARS="no"))
+    run("sitewind", **inputs, WIND_MAP=tagged(tmp_path / "v100.tif", 28, QUANTITY="v100"))
+    curves = csv(tmp_path / "curves.csv", median=[30], beta=0, measure="mean")
+    with pytest.raises(QgsProcessingException, match="its v_ref is v100"):
+        run("risk", ASSETS=inputs["OUTPUT"], FRAGILITY=curves, OUTPUT=tmp_path / "risk.gpkg")

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...monitor import Monitor
-from ...quantities import FIFTY_YEAR_SPEEDS, check_not_first_guess
+from ...quantities import FIFTY_YEAR_SPEEDS
 from ...raster import Raster
 from ...terrain.climate import check_reference, reference_speeds
 
@@ -16,7 +16,6 @@ def check_basic_speed(reference: Raster | float, monitor: Monitor) -> None:
     check_reference(reference, monitor)
     if not isinstance(reference, Raster):
         return
-    check_not_first_guess(reference, monitor)
     if (quantity := reference.tags.get("QUANTITY", "")).lower() not in FIFTY_YEAR_SPEEDS:
         raise InputError(
             f"{reference.name} is a map of {quantity}, and the basic speed is the 50-year one. Give the map of v50, "

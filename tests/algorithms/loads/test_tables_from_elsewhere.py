@@ -70,3 +70,9 @@ def test_many_places_get_the_distances_of_a_few(within):
     outline, places = Outline(np.array([[10.0, 45.0]])), geocentric(np.full(6000, 10.0), np.linspace(45.1, 45.2, 6000))
     km = np.linalg.norm(places - geocentric(10.0, 45.0), axis=1) / 1000
     np.testing.assert_allclose(outline.km(places, within), np.where(km < within, km, np.inf))
+
+
+@pytest.mark.parametrize("other", ["1.250,5", "350,5"])
+def test_a_point_beside_decimal_commas_is_not_read_as_one(other):
+    sites = pd.DataFrame({"zone": 3, "altitude": ["1.100", other, "41"], "category": "II", "c_t": 1})
+    assert code_wind(sites).results.status[0] == "its altitude cannot be used"
