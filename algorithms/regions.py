@@ -50,7 +50,7 @@ class Regions:
         """For WGS 84 positions, the index of the first region that holds each, its border included; -1 if none does."""
         x, y = (np.array(axis) for axis in transformer(WGS84, self.crs).transform(list(lon), list(lat)))
         found = np.full(len(x), -1)
-        for test in (_contains, _intersects):
+        for test in (contains, _intersects):
             for index, shape in enumerate(self.shapes):
                 if not shape.is_empty:
                     west, south, east, north = shape.bounds
@@ -161,7 +161,7 @@ def _anticlockwise(ring: np.ndarray) -> bool:
     return bool(np.sum(x[:-1] * y[1:] - x[1:] * y[:-1]) > 0)
 
 
-def _contains(shape: MultiPolygon, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+def contains(shape: MultiPolygon, x: np.ndarray, y: np.ndarray) -> np.ndarray:
     if hasattr(shapely, "contains_xy"):
         shapely.prepare(shape)
         return shapely.contains_xy(shape, x, y)

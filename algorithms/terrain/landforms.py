@@ -12,10 +12,10 @@ import numpy as np
 
 from .speedup import GENTLEST, STEEP, Landform
 
-_LEDGE = 0.25  # a slope goes on past a ledge or a dip that costs less than this share of the larger climb beside it
-_TERRACE = 0.25  # a ledge wider than this share of a climb beside it makes that climb a landform of its own
-_STEEPER = 2.0  # a part that is this many times steeper than its slope is also a landform of its own
-_HILL_DROP = 0.5  # of H: a lee that falls less makes a cliff
+LEDGE = 0.25  # a slope goes on past a ledge or a dip that costs less than this share of the larger climb beside it
+TERRACE = 0.25  # a ledge wider than this share of a climb beside it makes that climb a landform of its own
+STEEPER = 2.0  # a part that is this many times steeper than its slope is also a landform of its own
+HILL_DROP = 0.5  # of H: a lee that falls less makes a cliff
 
 _Stretches = list[tuple[int, int]]  # the first and last index of each
 
@@ -37,7 +37,7 @@ def find_landforms(x: np.ndarray, ground: np.ndarray, min_rise: float, margin: f
     if ground.max() - ground.min() < min_rise:
         return []
     last = len(x) - 1
-    backwards = _climbs(-x[::-1], ground[::-1], GENTLEST, _HILL_DROP * min_rise)[0]
+    backwards = _climbs(-x[::-1], ground[::-1], GENTLEST, HILL_DROP * min_rise)[0]
     descents = [(last - top, last - bottom) for bottom, top in reversed(backwards)]
 
     def reading(foot: int, crest: int, lee: int | None) -> Found:
@@ -50,7 +50,7 @@ def find_landforms(x: np.ndarray, ground: np.ndarray, min_rise: float, margin: f
     for foot, crest in _slopes(x, ground, GENTLEST, min_rise):
         cliff = reading(foot, crest, None)
         near = x[crest] + cliff.landform.effective_length
-        low = ground[crest] - _HILL_DROP * cliff.landform.rise
+        low = ground[crest] - HILL_DROP * cliff.landform.rise
         lees = ((top, end) for top, end in descents if end > crest and x[top] <= near and ground[end] <= low)
         if (lee := next(lees, None)) is None:
             found.append(cliff)
@@ -69,7 +69,7 @@ def _slopes(x: np.ndarray, ground: np.ndarray, gradient: float, min_rise: float)
         yield foot, crest
         slope, part = (ground[crest] - ground[foot]) / (x[crest] - x[foot]), slice(foot, crest + 1)
         if slope < STEEP:
-            for start, end in _slopes(x[part], ground[part], _STEEPER * slope, min_rise):
+            for start, end in _slopes(x[part], ground[part], STEEPER * slope, min_rise):
                 yield foot + start, foot + end
 
 
@@ -86,9 +86,9 @@ def _climbs(x: np.ndarray, ground: np.ndarray, gradient: float, min_rise: float)
         while climbs:
             start, end = climbs[-1]
             lost, sides = gain[end] - gain[foot], (gain[end] - gain[start], gain[crest] - gain[foot])
-            if lost >= min(sides) or lost > _LEDGE * max(sides):
+            if lost >= min(sides) or lost > LEDGE * max(sides):
                 break
-            flights += [(a, b) for a, b in (climbs[-1], (foot, crest)) if foot - end > _TERRACE * (b - a)]
+            flights += [(a, b) for a, b in (climbs[-1], (foot, crest)) if foot - end > TERRACE * (b - a)]
             foot = climbs.pop()[0]
         climbs.append((foot, crest))
 

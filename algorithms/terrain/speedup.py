@@ -13,10 +13,10 @@ GENTLEST = 0.05  # a gentler slope has no effect
 STEEP = 0.3  # on a steeper one the flow separates, and the speed-up grows no more
 
 # Polynomials, highest power first: in z / Le, and for the lee of a cliff in its logarithm.
-_CREST = (0.1552, -0.8575, 1.8133, -1.9115, 1.0124)
-_UPWIND = (0.3542, -1.0577, 2.6456)
-_HILL_LEE = (-0.3056, 1.0212, -1.7637)
-_CLIFF_LEE = (
+CREST = (0.1552, -0.8575, 1.8133, -1.9115, 1.0124)
+UPWIND = (0.3542, -1.0577, 2.6456)
+HILL_LEE = (-0.3056, 1.0212, -1.7637)
+CLIFF_LEE = (
     (-1.3420, -0.8222, 0.4609, -0.0791),
     (-1.0196, -0.8910, 0.5343, -0.1156),
     (0.8030, 0.4236, -0.5738, 0.1606),
@@ -59,13 +59,13 @@ class Landform:
         level = height / self.effective_length
         if level > 2:
             return 0.0
-        crest = _polynomial(_CREST, level)
+        crest = _polynomial(CREST, level)
         if self.distance <= 0:
             along = self.distance / self.upwind_length
-            return crest * math.exp(_polynomial(_UPWIND, level) * along) if along >= -1.5 else 0.0
+            return crest * math.exp(_polynomial(UPWIND, level) * along) if along >= -1.5 else 0.0
         if self.lee_length is not None:
             along = self.distance / self.lee_length
-            return crest * math.exp(_polynomial(_HILL_LEE, level) * along) if along <= 2 else 0.0
+            return crest * math.exp(_polynomial(HILL_LEE, level) * along) if along <= 2 else 0.0
         along = self.distance / self.effective_length
         if along < 0.1:
             return crest + (_cliff_lee(0.1, level) - crest) * along / 0.1
@@ -73,7 +73,7 @@ class Landform:
 
 
 def _cliff_lee(along: float, level: float) -> float:
-    coefficients = [_polynomial(cubic, math.log10(max(level, 0.1))) for cubic in _CLIFF_LEE]
+    coefficients = [_polynomial(cubic, math.log10(max(level, 0.1))) for cubic in CLIFF_LEE]
     return max(_polynomial(coefficients, math.log10(along)), 0.0)
 
 

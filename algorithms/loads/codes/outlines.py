@@ -10,10 +10,9 @@ from typing import Any
 import numpy as np
 from pyproj import CRS, Geod
 from scipy.spatial import cKDTree
-from shapely import vectorized
 
 from ...geodesy import WGS84, geocentric
-from ...regions import Regions
+from ...regions import Regions, contains
 from .code import Circle
 
 KM_A_DEGREE = 111.2
@@ -75,7 +74,7 @@ def inside(shape: Any, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
         west, south, east, north = shape.bounds
         rows = np.flatnonzero((lon >= west) & (lon <= east) & (lat >= south) & (lat <= north))
         if rows.size:
-            found[rows] = vectorized.contains(shape, lon[rows], lat[rows])
+            found[rows] = contains(shape, lon[rows], lat[rows])
     return found
 
 

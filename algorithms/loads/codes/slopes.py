@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...terrain.landforms import _HILL_DROP, _LEDGE, _STEEPER, _TERRACE
+from ...terrain.landforms import HILL_DROP, LEDGE, STEEPER, TERRACE
 from ...terrain.speedup import GENTLEST, STEEP
 
 
@@ -47,7 +47,7 @@ def both_ways(ground: np.ndarray, step: float, min_rise: float, margin: float) -
     found = [_climbs(*own, gentlest) for own in zip(ways, steps, spans)]
     readings = []
     for way, rises, span, own, other in zip(ways, steps, spans, found, (1, 0)):
-        descents = last - _high(ways[other], found[other][0], _HILL_DROP * min_rise)[::-1, ::-1]
+        descents = last - _high(ways[other], found[other][0], HILL_DROP * min_rise)[::-1, ::-1]
         slopes = _slopes(way, rises, own, step, min_rise)
         readings.append(_read(way, slopes, descents, span, step, margin / step))
     return readings
@@ -68,7 +68,7 @@ def _slopes(
         rise = (ground[climbs[1]] - ground[climbs[0]]) / (climbs[1] - climbs[0])
         if not (gentle := rise < STEEP * step).any():
             return np.hstack(slopes)
-        found = _climbs(ground, steps, climbs[:, gentle], _STEEPER * rise[gentle])
+        found = _climbs(ground, steps, climbs[:, gentle], STEEPER * rise[gentle])
 
 
 def _climbs(
@@ -97,8 +97,8 @@ def _climbs(
             marks = np.array([feet[at - 1], crests[at - 1], feet[at], crests[at]])
             widths = np.diff(marks, axis=0)
             before, ledge, after = np.diff(ground[marks], axis=0) - least[own] * widths
-            joined = (-ledge < np.minimum(before, after)) & (-ledge <= _LEDGE * np.maximum(before, after))
-            flights += [marks[side : side + 2, joined & (widths[1] > _TERRACE * widths[side])] for side in (0, 2)]
+            joined = (-ledge < np.minimum(before, after)) & (-ledge <= LEDGE * np.maximum(before, after))
+            flights += [marks[side : side + 2, joined & (widths[1] > TERRACE * widths[side])] for side in (0, 2)]
             own, at = own[joined], at[joined]
             crests[at - 1], top[own] = crests[at], at - 1
             own = own[at - 1 > base[own]]
@@ -118,7 +118,7 @@ def _read(
     tried, lee = np.searchsorted(ends, crest, "right"), np.full(len(foot), -1)
     waiting = np.arange(len(foot))
     while (waiting := waiting[tops[tried[waiting]] <= near[waiting]]).size:
-        falls = ground[ends[tried[waiting]]] <= ground[crest[waiting]] - _HILL_DROP * rise[waiting]
+        falls = ground[ends[tried[waiting]]] <= ground[crest[waiting]] - HILL_DROP * rise[waiting]
         lee[waiting[falls]] = tried[waiting[falls]]
         waiting = waiting[~falls]
         tried[waiting] += 1

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...terrain.speedup import _CLIFF_LEE, _CREST, _HILL_LEE, _UPWIND, GENTLEST, STEEP
+from ...terrain.speedup import CLIFF_LEE, CREST, GENTLEST, HILL_LEE, STEEP, UPWIND
 
 _BEFORE, _BEHIND_HILL, _BEHIND_CLIFF, _ABOVE = 1.5, 2.0, 3.5, 2.0  # the ranges of the annex's fits
 _SLOWEST_BEFORE, _SLOWEST_BEHIND = 1.85, -0.91  # the least that the annex's B can be in size
@@ -22,7 +22,7 @@ def highest_factor(
 ) -> np.ndarray:
     """A cheap bound on the factor at any height, ``x`` m behind the crest of the landform with the index ``form``."""
     decay = np.where(x <= 0, (_SLOWEST_BEFORE / upwind)[form], np.nan_to_num(_SLOWEST_BEHIND / lee)[form])
-    return 1 + (2 * _CREST[-1] * np.minimum(rise / upwind, STEEP))[form] * np.exp(decay * x)
+    return 1 + (2 * CREST[-1] * np.minimum(rise / upwind, STEEP))[form] * np.exp(decay * x)
 
 
 def speed_up(
@@ -32,13 +32,13 @@ def speed_up(
     slope, effective = rise / upwind, np.maximum(upwind, rise / STEEP)
     felt = (height <= _ABOVE * effective) & (slope >= GENTLEST)
     level = np.minimum(height / effective, _ABOVE)
-    s = np.polyval(_CREST, level)
+    s = np.polyval(CREST, level)
     before, cliff = distance <= 0, np.isnan(lee)
-    for rows, fit, length in ((before, _UPWIND, upwind), (~before & ~cliff, _HILL_LEE, lee)):
+    for rows, fit, length in ((before, UPWIND, upwind), (~before & ~cliff, HILL_LEE, lee)):
         s[rows] *= np.exp(np.polyval(fit, level[rows]) * distance[rows] / length[rows])
     rows = ~before & cliff
     along, log_level = distance[rows] / effective[rows], np.log10(np.maximum(level[rows], 0.1))
-    a, b, c = (np.polyval(cubic, log_level) for cubic in _CLIFF_LEE)
+    a, b, c = (np.polyval(cubic, log_level) for cubic in CLIFF_LEE)
     log_along = np.log10(np.maximum(along, _BRINK))
     behind = np.maximum((a * log_along + b) * log_along + c, 0)
     s[rows] += (behind - s[rows]) * np.minimum(along / _BRINK, 1)
