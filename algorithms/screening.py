@@ -21,7 +21,7 @@ def upper_quantile(values: np.ndarray, share: float) -> float:
     trial = np.sort(values[::_SAMPLED])
     upper = values[values >= trial[int((len(trial) - 1) * max(2 * share - 1.02, 0))]]
     if len(values) - len(upper) > place:
-        return float(np.quantile(values, share))
+        return float(np.quantile(values.astype(float), share))  # numpy 2 would round the share to single precision
     rank = int(place) - (len(values) - len(upper))
     upper.partition(rank)
     low, high, part = upper[rank], upper[min(rank + 1, len(upper) - 1) :].min(), place - int(place)

@@ -111,8 +111,8 @@ def tag_geotiff(path: Path, packed: str) -> None:
         del file  # closes it, where a full disk may go unreported
         file = gdal.Open(str(path))
         whole = file and file.GetMetadataItem(provenance.TAG) == packed
-    except RuntimeError as error:  # if GDAL's exceptions are on
-        raise OSError(str(error)) from error
+    except RuntimeError:  # if GDAL's exceptions are on
+        whole = False
     finally:
         file = None
     if not whole:

@@ -21,7 +21,7 @@ _TYPES = {"Byte": "u1", "Int8": "i1", "UInt16": "u2", "Int16": "i2", "UInt32": "
 warnings.filterwarnings("ignore", r"Neither \w+\.UseExceptions", FutureWarning)
 
 
-def _call(function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+def call(function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
     gdal.PushErrorHandler("CPLQuietErrorHandler")
     try:
         gdal.ErrorReset()
@@ -39,7 +39,7 @@ class Source:
     """The first band of a raster file."""
 
     def __init__(self, path: str) -> None:
-        self._file = file = _call(gdal.Open, path)
+        self._file = file = call(gdal.Open, path)
         if file is None:
             raise OSError("not a raster")
         self.bands: int = file.RasterCount
@@ -59,7 +59,7 @@ class Source:
         dtype = _TYPES.get(gdal.GetDataTypeName(band.DataType))
         if dtype == "u1" and band.GetMetadataItem("PIXELTYPE", "IMAGE_STRUCTURE") == "SIGNEDBYTE":
             dtype = "i1"  # how GDAL before 3.7 marks CORINE's signed bytes
-        data = _call(
+        data = call(
             band.ReadRaster,
             window.column,
             window.row,
@@ -74,7 +74,7 @@ class Source:
         if not self.masked:
             return None
         band = self._file.GetRasterBand(1)
-        data = _call(band.GetMaskBand().ReadRaster, window.column, window.row, window.width, window.height)
+        data = call(band.GetMaskBand().ReadRaster, window.column, window.row, window.width, window.height)
         return np.frombuffer(data, "u1").reshape(window.height, window.width)
 
     def close(self) -> None:
@@ -86,8 +86,8 @@ class Target:
 
     def __init__(self, path: str, grid: Grid, tags: Mapping[str, str], names: Sequence[str] = ()) -> None:
         options = [f"{name}={value}".upper() for name, value in (BANDS_OPTIONS if names else GEOTIFF_OPTIONS).items()]
-        create = _call(gdal.GetDriverByName, "GTiff").Create
-        self._file = _call(create, path, grid.width, grid.height, len(names) or 1, gdal.GDT_Float32, options)
+        create = call(gdal.GetDriverByName, "GTiff").Create
+        self._file = call(create, path, grid.width, grid.height, len(names) or 1, gdal.GDT_Float32, options)
         self._file.SetProjection(CRS.from_user_input(grid.crs).to_wkt())
         self._file.SetGeoTransform(grid.transform)
         self._file.SetMetadata(dict(tags))
@@ -97,15 +97,15 @@ class Target:
             self._file.GetRasterBand(number).SetDescription(name)
 
     def write(self, window: Window, values: np.ndarray) -> None:
-        _call(self._file.WriteRaster, window.column, window.row, window.width, window.height, values.tobytes())
+        call(self._file.WriteRaster, window.column, window.row, window.width, window.height, values.tobytes())
 
     def flush(self) -> None:
         """Move what was written from GDAL's cache to the file."""
-        _call(self._file.FlushCache)
+        call(self._file.FlushCache)
 
     def close(self) -> None:
         try:
-            _call(self._file.FlushCache)
+            call(self._file.FlushCache)
         finally:
             self._file = None
 
@@ -113,30 +113,30 @@ class Target:
 def outlines(labels: np.ndarray) -> Iterator[tuple[int, list[Any]]]:
     """Each edge-connected patch above 0: its label, and its rings as (column, row)."""
     height, width = labels.shape
-    image = _call(_call(gdal.GetDriverByName, "MEM").Create, "", width, height, 1, gdal.GDT_Int32)
+    image = call(call(gdal.GetDriverByName, "MEM").Create, "", width, height, 1, gdal.GDT_Int32)
     band = image.GetRasterBand(1)
     band.WriteRaster(0, 0, width, height, labels.astype(np.int32).tobytes())
-    store = _call(_call(ogr.GetDriverByName, "Memory").CreateDataSource, "")
+    store = call(call(ogr.GetDriverByName, "Memory").CreateDataSource, "")
     layer = store.CreateLayer("patches", geom_type=ogr.wkbPolygon)
     layer.CreateField(ogr.FieldDefn("label", ogr.OFTInteger))
-    _call(gdal.Polygonize, band, band, layer, 0)
+    call(gdal.Polygonize, band, band, layer, 0)
     for feature in layer:
         yield feature.GetField(0), [ring.GetPoints() for ring in feature.GetGeometryRef()]
 
 
 def burn(shapes: Sequence[tuple[bytes, float]], grid: Grid) -> np.ndarray:
     """For each cell, the value of the last WKB polygon that holds its centre; NaN if none does."""
-    image = _call(_call(gdal.GetDriverByName, "MEM").Create, "", grid.width, grid.height, 1, gdal.GDT_Float32)
+    image = call(call(gdal.GetDriverByName, "MEM").Create, "", grid.width, grid.height, 1, gdal.GDT_Float32)
     image.SetGeoTransform(grid.transform)
     band = image.GetRasterBand(1)
     band.Fill(np.nan)
-    store = _call(_call(ogr.GetDriverByName, "Memory").CreateDataSource, "")
+    store = call(call(ogr.GetDriverByName, "Memory").CreateDataSource, "")
     layer = store.CreateLayer("shapes")
     layer.CreateField(ogr.FieldDefn("value", ogr.OFTReal))
     for shape, value in shapes:
         feature = ogr.Feature(layer.GetLayerDefn())
         feature.SetField(0, value)
-        feature.SetGeometry(_call(ogr.CreateGeometryFromWkb, shape))
+        feature.SetGeometry(call(ogr.CreateGeometryFromWkb, shape))
         layer.CreateFeature(feature)
-    _call(gdal.RasterizeLayer, image, [1], layer, options=["ATTRIBUTE=value"])
-    return np.frombuffer(_call(band.ReadRaster), "f4").reshape(grid.height, grid.width)
+    call(gdal.RasterizeLayer, image, [1], layer, options=["ATTRIBUTE=value"])
+    return np.frombuffer(call(band.ReadRaster), "f4").reshape(grid.height, grid.width)

@@ -29,10 +29,10 @@ class GribFile:
     def __init__(self, path: str) -> None:
         from osgeo import gdal
 
-        from ..raster.with_gdal import _call
+        from ..raster.with_gdal import call
 
-        self._path, self._call, self._gdal = path, _call, gdal
-        self._file = _call(gdal.OpenEx, path, gdal.OF_RASTER, ["GRIB"], ["USE_IDX=NO"])
+        self._path, self.call, self._gdal = path, call, gdal
+        self._file = call(gdal.OpenEx, path, gdal.OF_RASTER, ["GRIB"], ["USE_IDX=NO"])
         if self._file is None:
             raise OSError("GDAL cannot open it as GRIB; it reads regular grids of longitudes and latitudes")
 
@@ -42,7 +42,7 @@ class GribFile:
     def variables(self, notes: list[str]) -> list[Variable]:
         """A variable for each quantity and level. A forecast counts at its valid time, and the shortest comes first."""
         messages, units = defaultdict(list), {}
-        for number, tags, description in self._call(self._bands):
+        for number, tags, description in self.call(self._bands):
             name, level = _quantity(tags, description)
             if name:
                 times = (int(tags[tag].split()[0]) for tag in ("GRIB_VALID_TIME", "GRIB_FORECAST_SECONDS"))
@@ -65,7 +65,7 @@ class GribFile:
     def read(self, variable: Variable, times: np.ndarray, levels: Sequence[float], tile: Tile) -> np.ndarray:
         """Values by [time, level, row, column], with NaN for missing ones."""
         rows, columns = variable.nodes.rows[tile[0]], variable.nodes.columns[tile[1]]
-        stored = self._call(self._read, variable.places_of(times).tolist(), *span(rows), *span(columns))
+        stored = self.call(self._read, variable.places_of(times).tolist(), *span(rows), *span(columns))
         return picked(picked(stored, rows, 2), columns, 3)
 
     def _read(self, numbers: list[int], top: int, height: int, left: int, width: int) -> np.ndarray:

@@ -29,10 +29,10 @@ class NetcdfFile:
     def __init__(self, path: str) -> None:
         from osgeo import gdal
 
-        from ..raster.with_gdal import _call
+        from ..raster.with_gdal import call
 
-        self._path, self._call, self._type_name = path, _call, gdal.GetDataTypeName
-        self._file = _call(gdal.OpenEx, path, gdal.OF_MULTIDIM_RASTER, ["netCDF"])
+        self._path, self.call, self._type_name = path, call, gdal.GetDataTypeName
+        self._file = call(gdal.OpenEx, path, gdal.OF_MULTIDIM_RASTER, ["netCDF"])
         if self._file is None:
             raise OSError("GDAL cannot open it as NetCDF")
         self._group = self._file.GetRootGroup()
@@ -76,7 +76,7 @@ class NetcdfFile:
 
     def _array(self, key: str) -> Any:
         if key not in self._arrays:
-            self._arrays[key] = self._call(self._group.OpenMDArray, key)
+            self._arrays[key] = self.call(self._group.OpenMDArray, key)
         return self._arrays[key]
 
     def _dtype(self, array: Any) -> np.dtype | None:
@@ -85,7 +85,7 @@ class NetcdfFile:
 
     def _values(self, array: Any, start: list[int] | None = None, count: list[int] | None = None) -> np.ndarray:
         dtype = self._dtype(array)
-        data = None if dtype is None else self._call(array.Read, start, count)
+        data = None if dtype is None else self.call(array.Read, start, count)
         if data is None:
             raise OSError(f"{array.GetName()} holds no numbers that can be read")
         return np.frombuffer(data, dtype).reshape(count or -1)
