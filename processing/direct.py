@@ -6,6 +6,7 @@ import sqlite3
 import struct
 from collections.abc import Iterator
 from contextlib import closing
+from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,19 @@ LEAST_ROWS = 5000  # fewer are not worth a second way into the file
 _BATCH = 20_000
 # SQLite lets any column hold anything. What it should hold:
 _HELD: dict[str, set[type]] = {"Double": {float}, "Int": {int}, "LongLong": {int}, "Bool": {int}, "QString": {str}}
+# The last layer that a model's step wrote for its later steps, by the file's path, size and time of change.
+_handed_on: dict[tuple[Path, int, int], Features] = {}
+
+
+def hand_on(path: Path, features: Features) -> None:
+    """Keep what was just written to ``path``, so that the first step to read it need not."""
+    _handed_on.clear()
+    if set(features.kinds) <= _HELD.keys():
+        _handed_on[_stamp(path)] = features
+
+
+def _stamp(path: Path) -> tuple[Path, int, int]:
+    return path, path.stat().st_size, path.stat().st_mtime_ns
 
 
 def read_directly(layer: Any, monitor: Monitor, no_shapes_if: str = "") -> Features | None:
@@ -40,6 +54,9 @@ def read_directly(layer: Any, monitor: Monitor, no_shapes_if: str = "") -> Featu
         field.type() != fields.field("", kind).type() for field, kind in zip(layer.fields(), kinds)
     ):
         return None
+    kept = _handed_on.pop(_stamp(path), None) if path.is_file() else None
+    if kept is not None and kept.names == names:
+        return replace(kept, frame=fields.as_stored(kept.frame, names, kept.kinds))
     shaped = spatial and no_shapes_if not in names
     parts: list[pd.DataFrame] = []
     wkbs: list[bytes] = []

@@ -68,7 +68,20 @@ def field(name: str, kind: str) -> Any:
 
 def frame(names: Sequence[str], kinds: Sequence[str], columns: Iterable[Sequence[Any]], rows: int) -> pd.DataFrame:
     """From each field's attributes."""
-    table = pd.DataFrame(dict(enumerate(map(_column, columns, kinds))), index=range(rows))
+    return _table(names, kinds, map(_column, columns, kinds), rows)
+
+
+def as_stored(table: pd.DataFrame, names: Sequence[str], kinds: Sequence[str]) -> pd.DataFrame:
+    """What ``frame`` would give for a layer that ``table`` was written to."""
+    columns = [cells for _, cells in table.reset_index(drop=True).items()]
+    for place, (cells, kind) in enumerate(zip(columns, kinds)):
+        if cells.dtype not in (np.dtype(float), np.dtype(np.int64)):
+            columns[place] = _column((for_sqlite if kind == "QString" else for_qgis)(cells, kind), kind)
+    return _table(names, kinds, columns, len(table))
+
+
+def _table(names: Sequence[str], kinds: Sequence[str], columns: Iterable[pd.Series], rows: int) -> pd.DataFrame:
+    table = pd.DataFrame(dict(enumerate(columns)), index=range(rows))
     table.columns = pd.Index(names, dtype=object)
     table.attrs[KINDS] = dict(zip(names, kinds))
     return table

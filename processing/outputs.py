@@ -22,6 +22,7 @@ from ..algorithms.files import StagedFile
 from ..algorithms.monitor import Monitor
 from ..algorithms.provenance import StepRecord
 from ..algorithms.spreadsheets import guarded_for_ods, guarded_table
+from .direct import hand_on
 from .layers import Features
 from .packing import is_better_on_disk, layer_options, pack
 from .presentation import Presentation, Product
@@ -104,6 +105,8 @@ class Outputs:
         for name in results:
             if name in self._files:
                 self._files[name].commit()
+                if self._between_steps(name) and (features := self.products[name].features):
+                    hand_on(Path(results[name]), features)
             if name in presentations:
                 self._load(name, results[name], presentations[name])
         return results

@@ -243,6 +243,29 @@ def test_a_large_result_between_a_models_steps_is_a_file_with_the_same_fields(tm
         assert values(layer, "a") == [[1], [2]]
 
 
+def test_a_result_that_is_handed_on_is_what_qgis_reads_from_its_file(tmp_path, monkeypatch):
+    monkeypatch.setattr(direct, "LEAST_ROWS", 2)
+    columns = {
+        "fid": [3, 4, 9],
+        "single": np.float32([0.1, np.nan, np.inf]),
+        "small": np.int8([1, 2, 3]),
+        "whole": pd.array([1, 2, 3], "Int64"),
+        "gaps": pd.array([1, None, 2**40], "Int64"),
+        "flag": [True, False, True],
+        "maybe": [True, None, False],
+        "text": ["a", "", np.nan],
+        "class": pd.Categorical(["x", None, "y"]),
+        "mixed": ["a", 2.0, True],
+    }
+    made = Features(pd.DataFrame(columns, index=[7, 5, 6]))
+    between = p.layer_output("OUTPUT", "Out", p.POLYGONS, "Out.").generateTemporaryDestination()
+    layer = copied(layer_of("Polygon", ["a:integer"], [[1]], [SQUARE]), between, lambda *_: made)
+    monkeypatch.delattr(direct, "_batches")
+    usual = Features.read(QgsProcessingFeatureSource(layer, new_context()), LOG)
+    pd.testing.assert_frame_equal(direct.read_directly(layer, LOG).frame, usual.frame, check_exact=True)
+    assert not direct._handed_on
+
+
 @pytest.mark.parametrize("kind", ["date", "datetime"])
 def test_dates_and_integers_with_nulls_serve_as_inputs(kind, tmp_path):
     days = [QDate(2000, 5, 1).addDays(day) for day in range(730)]

@@ -1,5 +1,7 @@
 """Fragility and Risk in QGIS: chained to their neighbours, on users' layers, and as the shipped model."""
 
+from unittest.mock import Mock
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,6 +10,8 @@ from inqgis import Feedback, points, run, table
 from pyproj import Geod, Transformer
 from qgis.core import QgsFeature, QgsGeometry, QgsProcessingException, QgsVectorLayer
 from scipy import stats
+
+from windhazard.processing import direct, outputs
 
 exceeded = stats.gumbel_r(20, 2.5).sf
 
@@ -186,3 +190,22 @@ def test_the_model_gives_the_code_s_pressure_and_its_probability(csv, tmp_path):
     assert found.status[3] != "ok"
     assert found.p_year[2:].isna().all()
     assert not [name for name in found if name.startswith("in_")]
+
+
+def test_a_layer_that_is_handed_on_in_memory_gives_what_its_file_gives(csv, tmp_path, monkeypatch):
+    grid = (8.4, 0.002, 0, 45.6, 0, -0.002)
+    shape = f"POLYGON(({', '.join(footprint(8.5, 45.5, 30, 'EPSG:32632'))}))"
+    rows = [(shape, 1, 8, "shed", None), (shape, 2, None, "", 3), ("", 5, 300, "shed", 2**33)]
+    inputs = {
+        "BUILDINGS": layer_of("Polygon", "EPSG:32632", ["fid:long", "height:double", "class:string", "n:long"], rows),
+        "DEM": geotiff(tmp_path / "dem.tif", np.full((100, 100), 350, np.int16), grid, "EPSG:4326"),
+        "LANDCOVER": geotiff(tmp_path / "fields.tif", np.full((100, 100), 12, np.uint8), grid, "EPSG:4326"),
+        "FRAGILITY": csv("curves", median=[900], beta=0.1, measure="pressure"),
+    }
+    monkeypatch.setattr(direct, "LEAST_ROWS", 2)
+    found = []
+    for hand_on in (Mock(wraps=direct.hand_on), Mock()):
+        monkeypatch.setattr(outputs, "hand_on", hand_on)
+        found.append(table(run("Building risk model", **inputs, **{"risk:RISK": tmp_path / "r.gpkg"})["risk:RISK"]))
+        assert (hand_on.call_count, direct._handed_on) == (1, {})
+    pd.testing.assert_frame_equal(*found)
