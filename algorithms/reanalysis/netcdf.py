@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from . import cf
+from . import cf, hdf5
 from .nodes import Nodes, Tile
 from .variables import ON_LEVELS, Variable, picked, span, unit_factor
 
@@ -31,6 +31,7 @@ class NetcdfFile:
 
         from ..raster.with_gdal import call
 
+        hdf5.hush()
         self._path, self.call, self._type_name = path, call, gdal.GetDataTypeName
         self._file = call(gdal.OpenEx, path, gdal.OF_MULTIDIM_RASTER, ["netCDF"])
         if self._file is None:

@@ -1,5 +1,7 @@
 """Formats, layouts and grids."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 from osgeo import gdal
@@ -252,3 +254,10 @@ def test_nine_real_octobers_run_once_the_bar_is_lowered(data, log):
     assert (field.n == 9).all()
     assert not field.whole_years
     assert "no design value" in log.warnings
+
+
+def test_reading_in_another_thread_prints_nothing(tmp_path, capfd):
+    path = write_new(tmp_path / "new.nc", TIMES, {"u10": U})
+    with ThreadPoolExecutor(1) as thread:
+        assert thread.submit(values, path, "u10").result() == pytest.approx(U, abs=1e-3)
+    assert "HDF5" not in capfd.readouterr().err
