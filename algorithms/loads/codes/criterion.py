@@ -17,7 +17,7 @@ from .code import Code
 from .codefile import load_code
 from .formulas import exposure
 from .given import Sites, named
-from .settings import WindOptions
+from .settings import WindOptions, warn_of_unused
 from .surroundings import Surroundings
 from .wind import evaluate
 
@@ -58,6 +58,7 @@ def return_criterion(
     measured = sites.numbers("v_measured", *SPEED_RANGE, field=column)
     sites.remarks.fail(np.isnan(measured), "no measured speed", f"Give it in the field '{column}', in m/s.")
     wind = evaluate(sites, code, surroundings, options, monitor).results
+    warn_of_unused(sites, surroundings, options, monitor)
     sites.report(monitor)
 
     base, height, c_t = (wind[name].to_numpy() for name in ("v_r", "height", "c_t"))

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...defaults import REFERENCE_HEIGHT
 from ...errors import InputError
+from ...monitor import Monitor
 from ...terrain.climate import SPEED_RANGE
 from .climate import basic_speeds
 from .code import Code
@@ -48,6 +49,21 @@ class WindOptions:
             raise InputError(f"A return period of {self.return_period:g} years cannot be used. Give more than 1.")
         if self.air_density is not None and not 0.5 <= self.air_density <= 2:
             raise InputError(f"An air density of {self.air_density:g} cannot be used. Give 0.5 to 2 kg/m³.")
+
+
+def warn_of_unused(sites: Sites, land: Surroundings, options: WindOptions, monitor: Monitor) -> None:
+    """Name each setting that no site has taken, since a field of that name may be there by chance."""
+    other_period = options.return_period != REFERENCE_PERIOD
+    for setting, given, fields in (
+        ("HEIGHT", options.height is not None and not options.height_field, ["height"]),
+        ("RETURN_PERIOD", other_period, ["t_r", "c_r"]),
+        ("ROUGHNESS_CLASS", options.roughness_class, ["roughness_class"]),
+        ("CATEGORY", options.category, ["category"]),
+        ("BASIC_SPEED or WIND_MAP", land.basic_speed is not None, ["v_b"]),
+    ):
+        if given and np.any([sites.gave(field) for field in fields], axis=0).all():
+            own = " or ".join(field for field in fields if sites.gave(field).any())
+            monitor.warn(f"{setting} has no effect: every site has its own {own}. To use it, name the field in IGNORE.")
 
 
 def heights_of(sites: Sites, code: Code, options: WindOptions) -> np.ndarray:

@@ -18,7 +18,7 @@ from .formulas import basic_speed, exposure, velocity_pressure
 from .given import Sites, named
 from .hills import LANDFORM
 from .placing import Zoning, altitudes, coast_distance, find_zones, known_altitudes
-from .settings import WindOptions, heights_of, own_speeds, return_of
+from .settings import WindOptions, heights_of, own_speeds, return_of, warn_of_unused
 from .surroundings import Surroundings, remark_on_choice, roughness_of, topography_of
 
 
@@ -76,6 +76,7 @@ def code_wind(
     if surroundings.basic_speed is not None:
         check_basic_speed(surroundings.basic_speed, monitor)
     wind = evaluate(Sites(sites, options.ignore, monitor, "q_p"), code, surroundings, options, monitor)
+    warn_of_unused(wind.sites, surroundings, options, monitor)
     wind.sites.report(monitor)
     return wind
 

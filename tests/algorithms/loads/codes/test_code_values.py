@@ -283,3 +283,24 @@ def test_a_faulty_code_file_is_refused(change, message, tmp_path):
     path.write_text(json.dumps({"format": 1, "extends": "ntc_2018.json", "name": "Own"} | change))
     with pytest.raises(InputError, match=message):
         load_code(path)
+
+
+@pytest.mark.parametrize(
+    ("field", "own", "setting", "options", "speed"),
+    [
+        ("height", 8, "HEIGHT", {"height": 30}, None),
+        ("t_r", 10, "RETURN_PERIOD", {"return_period": 100}, None),
+        ("c_r", 0.9, "RETURN_PERIOD", {"return_period": 100}, None),
+        ("category", "II", "CATEGORY", {"category": "III"}, None),
+        ("roughness_class", "C", "ROUGHNESS_CLASS", {"roughness_class": "B"}, None),
+        ("v_b", 26, "BASIC_SPEED or WIND_MAP", {}, 31),
+    ],
+)
+def test_a_setting_that_no_site_takes_is_named(field, own, setting, options, speed, log):
+    def warned(cells):
+        sites = pd.DataFrame({**SITE, field: cells})
+        code_wind(sites, "NTC 2018", Surroundings(basic_speed=speed), WindOptions(**options), log)
+        return f"{setting} has no effect: every site has its own {field}." in str(log.warnings)
+
+    assert not warned([own, None])
+    assert warned([own, own])
