@@ -26,7 +26,7 @@ from .journal import Journal, metadata_of, record_in
 from .layers import Features
 from .outputs import Outputs
 from .presentation import Product
-from .values import LAYER_TYPES, complaint, is_text_table, map_layer, plain, recorded
+from .values import LAYER_TYPES, complaint, is_text_table, map_layer, plain, recorded, strays
 
 _HISTORY_TAG = "WINDHAZARD_HISTORY"
 _WRITING = 0.95  # the share of the progress bar that comes before the outputs are written
@@ -74,6 +74,8 @@ class Run:
     def complete(self) -> dict[str, Any]:
         """Execute the algorithm. Its outputs appear together at the end, or not at all."""
         self.monitor.progress(0)
+        for warning in strays(self.algorithm, self.parameters):
+            self.monitor.warn(warning)
         if message := complaint(self.algorithm, self.parameters, self.context):  # models skip QGIS's own check
             raise InputError(message)
         with self.cleanup:

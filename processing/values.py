@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from difflib import get_close_matches
 from importlib.util import find_spec
 from typing import Any
 
@@ -57,6 +58,17 @@ def map_layer(algorithm: Any, name: str, parameters: dict[str, Any], context: An
 def complaint(algorithm: Any, parameters: dict[str, Any], context: Any) -> str | None:
     """What is wrong with the first parameter that cannot be used."""
     return next(filter(None, (_fault(item, parameters, context) for item in algorithm.parameterDefinitions())), None)
+
+
+def strays(algorithm: Any, parameters: dict[str, Any]) -> list[str]:
+    """A warning for each name that is no parameter. QGIS drops those without a word, and the default then holds."""
+    names, warnings = [definition.name() for definition in algorithm.parameterDefinitions()], []
+    for given in parameters:
+        if given not in names:
+            alike = get_close_matches(str(given).upper(), names, 1)
+            remedy = f"Did you mean {alike[0]}?" if alike else "See the algorithm's help."
+            warnings.append(f"{given} is no parameter of {algorithm.name()}, and has no effect. {remedy}")
+    return warnings
 
 
 def _fault(definition: Any, parameters: dict[str, Any], context: Any) -> str | None:

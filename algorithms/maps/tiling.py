@@ -43,9 +43,9 @@ def write_tiles(
                 if write:
                     write(window, values)
         if not ranges:
+            masked = "" if mask is None else " the mask (MASK, or the world map's land with LAND_ONLY), or off"
             raise InputError(
-                "The extent lies off the background raster, the DEM or the mask, or off the Earth. Check it and the "
-                "CRS of each."
+                f"The extent lies off{masked} the background raster, the DEM or the Earth. Check it and their CRS."
             )
     low, high = np.min([pair[0] for pair in ranges], axis=0), np.max([pair[1] for pair in ranges], axis=0)
     return list(zip(low.tolist(), high.tolist()))

@@ -233,3 +233,16 @@ def test_the_options_that_a_clean_network_cannot_show(tmp_path):
     assert sea.getFeature(1)["z0"] == pytest.approx(0.003)
     with pytest.raises(QgsProcessingException, match="too little land cover"):  # it ends at 10 km, with 1 to 4 % left
         run("exposurefactors", ROUGHNESS=sea, MAX_MISSING=1, OUTPUT=TEMPORARY)
+
+
+def test_a_misspelt_parameter_is_named(stages, tmp_path):
+    feedback, inputs = Feedback(), stages["fitextremes"]["inputs"]
+    run("fitextremes", feedback, **inputs, return_period=100, COLOUR=1, OUTPUT=tmp_path / "fits.gpkg")
+    expected = "return_period is no parameter of fitextremes, and has no effect. Did you mean RETURN_PERIODS?"
+    assert expected in feedback.warnings
+    assert feedback.warnings.count("is no parameter") == 2
+
+
+def test_a_map_that_is_all_at_sea_names_land_only(stages, tmp_path):
+    with pytest.raises(QgsProcessingException, match=r"extent lies off the mask .*LAND_ONLY"):
+        run("bratseth", **stages["bratseth"]["inputs"], LAND_ONLY=True, OUTPUT=tmp_path / "map.tif")
