@@ -32,7 +32,7 @@ FILES = {
     "era5_levels_old_layout.nc": "reanalysis/era5_levels_old_layout.nc",
 }
 _BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-_ELSEWHERE = re.compile(r"(?m)^(make|pip|python -m pip|dask) |SCHEDULER=|cluster\(")
+_ELSEWHERE = re.compile(r"(?m)^(\w+=\S+ )*(make|pip|python -m pip|dask) |SCHEDULER=|cluster\(")
 
 
 def script(page: Path, qgis_process: str) -> str:

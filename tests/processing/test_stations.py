@@ -103,10 +103,11 @@ def test_windmap_runs_on_ireland_with_no_other_input(data, tmp_path):
     assert "less often than hourly" not in feedback.warnings
 
 
-def test_the_model_of_the_first_release_still_runs(small_network, stages, tmp_path):
+@pytest.mark.parametrize("name", ["released_windmap", "released_windmap_b6d2cad"])
+def test_the_models_of_earlier_releases_still_run(name, small_network, stages, tmp_path):
     import processing
 
-    stored = Path(__file__).with_name("released_windmap.model3.gz")
+    stored = Path(__file__).with_name(f"{name}.model3.gz")
     (tmp_path / "old.model3").write_bytes(gzip.decompress(stored.read_bytes()))
     model = QgsProcessingModelAlgorithm()
     assert model.fromFile(str(tmp_path / "old.model3"))
