@@ -13,6 +13,7 @@ from ..raster.grid import Window
 from ..raster.reader import WINDOW
 
 _SMOOTH_WITHIN = 0.02  # cells
+_UNTHREADED = 2**18  # multiplications
 _POWERS = [(i, j) for i in range(5) for j in range(5 - i)]
 _OF_DEGREE = np.array([[i + j == degree for i, j in _POWERS] for degree in range(5)])
 _RADII, _BEARINGS = np.linspace(0, 1, 7), np.arange(0, 360, 20.0)  # where the quartic is fitted
@@ -45,6 +46,15 @@ def _waves(around: int, count: int) -> np.ndarray:
     return _harmonics(_bearings(around, count))
 
 
+def _product(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> np.ndarray:
+    """In parts that OpenBLAS keeps to one thread. Its others would spin, and starve the thread that reads."""
+    rows = 2 * max(_UNTHREADED // right.size // 2, 1)  # a single row left over would go to threads again
+    whole = len(left) // rows * rows
+    np.matmul(left[:whole].reshape(-1, rows, len(right)), right, out=out[:whole].reshape(-1, rows, out.shape[1]))
+    np.matmul(left[whole:], right, out=out[whole:])
+    return out
+
+
 class Locator:
     """Exact geodesics and projections cost far more than reading the raster, so a quartic is fitted to a few of them.
 
@@ -67,7 +77,8 @@ class Locator:
         """Rows and columns, [radius, bearing], for ``around`` even bearings from the first sector's edge."""
         if not self._smooth:
             return self._exact(radii, _bearings(around, self._count))
-        row, column = self._amplitudes(radii) @ _waves(around, self._count)
+        amplitudes, both = self._amplitudes(radii).reshape(2 * len(radii), -1), np.empty((2 * len(radii), around))
+        row, column = _product(amplitudes, _waves(around, self._count), both).reshape(2, -1, around)
         return row, column
 
     def within(self, window: Window, radii: np.ndarray, around: int, scratch: np.ndarray) -> np.ndarray:
@@ -75,7 +86,7 @@ class Locator:
         amplitudes = self._amplitudes(radii)
         amplitudes[..., 0] -= [[window.row], [window.column]]
         both = scratch[: 2 * len(radii) * around].reshape(-1, around)
-        row, column = np.matmul(amplitudes.reshape(len(both), -1), _waves(around, self._count), out=both).reshape(
+        row, column = _product(amplitudes.reshape(len(both), -1), _waves(around, self._count), both).reshape(
             2, -1, around
         )
         np.floor(row, out=row)

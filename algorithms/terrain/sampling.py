@@ -57,7 +57,7 @@ class KnownClasses:
             index, found = codes[: values.size], logs[: values.size]
             index[:] = values.view(f"u{dtype.itemsize}").ravel()
             self._logs.take(index, out=found, mode="wrap")
-            sums = (radii @ found.reshape(values.shape)).reshape(count, -1).sum(axis=1)
+            sums = np.einsum("i,ij->j", radii, found.reshape(values.shape)).reshape(count, -1).sum(axis=1)
             if math.isnan(sums.sum()):
                 return None
             means[:, number] = sums * (count / values.shape[1] / radii.sum())
