@@ -46,13 +46,19 @@ def _waves(around: int, count: int) -> np.ndarray:
     return _harmonics(_bearings(around, count))
 
 
-def _product(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> np.ndarray:
-    """In parts that OpenBLAS keeps to one thread. Its others would spin, and starve the thread that reads."""
-    rows = 2 * max(_UNTHREADED // right.size // 2, 1)  # a single row left over would go to threads again
+def _summed(amplitudes: np.ndarray, waves: np.ndarray, scratch: np.ndarray) -> np.ndarray:
+    """``amplitudes @ waves``, written over ``scratch``.
+
+    In parts that OpenBLAS keeps to one thread. Its others would spin, and starve the thread that reads.
+    """
+    harmonics, around = waves.shape
+    left = amplitudes.reshape(-1, harmonics)
+    out = scratch[: len(left) * around].reshape(-1, around)
+    rows = 2 * max(_UNTHREADED // waves.size // 2, 1)  # a single row left over would go to threads again
     whole = len(left) // rows * rows
-    np.matmul(left[:whole].reshape(-1, rows, len(right)), right, out=out[:whole].reshape(-1, rows, out.shape[1]))
-    np.matmul(left[whole:], right, out=out[whole:])
-    return out
+    np.matmul(left[:whole].reshape(-1, rows, harmonics), waves, out=out[:whole].reshape(-1, rows, around))
+    np.matmul(left[whole:], waves, out=out[whole:])
+    return out.reshape(2, -1, around)
 
 
 class Locator:
@@ -77,18 +83,14 @@ class Locator:
         """Rows and columns, [radius, bearing], for ``around`` even bearings from the first sector's edge."""
         if not self._smooth:
             return self._exact(radii, _bearings(around, self._count))
-        amplitudes, both = self._amplitudes(radii).reshape(2 * len(radii), -1), np.empty((2 * len(radii), around))
-        row, column = _product(amplitudes, _waves(around, self._count), both).reshape(2, -1, around)
+        row, column = _summed(self._amplitudes(radii), _waves(around, self._count), np.empty(2 * len(radii) * around))
         return row, column
 
     def within(self, window: Window, radii: np.ndarray, around: int, scratch: np.ndarray) -> np.ndarray:
         """``locate`` as flat indices into the cells of ``window``. They overwrite ``scratch``: two floats a point."""
         amplitudes = self._amplitudes(radii)
         amplitudes[..., 0] -= [[window.row], [window.column]]
-        both = scratch[: 2 * len(radii) * around].reshape(-1, around)
-        row, column = _product(amplitudes.reshape(len(both), -1), _waves(around, self._count), both).reshape(
-            2, -1, around
-        )
+        row, column = _summed(amplitudes, _waves(around, self._count), scratch)
         np.floor(row, out=row)
         row *= window.width
         row += column
